@@ -1,0 +1,170 @@
+//! The command line's grammar.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use synscope_model::Target;
+
+use crate::target;
+
+const EXAMPLES: &str = "\
+Examples:
+  synscope                                   the window, with a gallery of samples
+  synscope record -o run.syn --until-failure 1000 --sample dining
+  synscope run.syn                           step through that run in the window
+  synscope record -o run.syn -- ./my-program its arguments
+  synscope races run.syn
+  synscope fork run.syn --event 7 --thread philosopher-1 -o variant.syn
+
+Exit status: 0 fine, 1 the program failed, 2 bad usage or input, 3 a replay diverged.";
+
+/// Records the order in which a program's threads synchronize, replays it one permit at a time,
+/// and lets you change the order.
+#[derive(Debug, Parser)]
+#[command(name = "synscope", version, after_help = EXAMPLES)]
+pub struct Cli {
+    /// A trace or a file of runs, to open in the window
+    pub file: Option<PathBuf>,
+    /// Print one JSON object, and send the program's own output to standard error
+    #[arg(long, global = true)]
+    pub json: bool,
+    #[command(subcommand)]
+    pub command: Option<Command>,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Open the window on a new run, in which you choose each step
+    Debug {
+        #[command(flatten)]
+        target: TargetArgs,
+    },
+    /// List the built-in samples and their parameters
+    Samples,
+    /// Run a program and write its trace
+    Record(RecordArgs),
+    /// Run a program in the order of a trace, checking every step
+    Replay {
+        file: PathBuf,
+        /// Write the trace of the replay
+        #[arg(short, long, value_name = "FILE")]
+        output: Option<PathBuf>,
+        #[command(flatten)]
+        target: TargetArgs,
+    },
+    /// Print a trace's outcome and sequences, or its state at an event
+    Show {
+        file: PathBuf,
+        /// Show the state after this event; 0 is the start
+        #[arg(long, value_name = "EVENT")]
+        at: Option<usize>,
+        /// Print only this sequence
+        #[arg(long)]
+        sequence: Option<SequenceKind>,
+    },
+    /// List a trace's racing events and count its variants
+    Races {
+        file: PathBuf,
+        /// Also list the first rows of the race table
+        #[arg(long, value_name = "ROWS")]
+        table: Option<usize>,
+    },
+    /// Give an event to another thread of its race set, and run the program on from there
+    Fork {
+        file: PathBuf,
+        /// The number of the racing event
+        #[arg(long, value_name = "N")]
+        event: usize,
+        /// The thread that goes first instead
+        #[arg(long, value_name = "NAME")]
+        thread: String,
+        /// Where to write the variant's trace
+        #[arg(short, long, value_name = "FILE")]
+        output: PathBuf,
+        #[command(flatten)]
+        target: TargetArgs,
+    },
+    /// Write a trace as a picture, or for another viewer
+    Export(ExportArgs),
+    /// Run a sample in this process. Synscope starts itself with this.
+    #[command(hide = true)]
+    RunSample { name: String, params: Vec<String> },
+}
+
+#[derive(Debug, Args)]
+pub struct RecordArgs {
+    /// Where to write the trace
+    #[arg(short, long, value_name = "FILE")]
+    pub output: PathBuf,
+    /// Delay threads at random, so that rare orders come up
+    #[arg(long)]
+    pub delays: bool,
+    /// The seed of the delays; implies --delays
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+    /// Run again until a run fails, at most this many times; implies --delays
+    #[arg(long, value_name = "TRIES", value_parser = clap::value_parser!(u64).range(1..))]
+    pub until_failure: Option<u64>,
+    #[command(flatten)]
+    pub target: TargetArgs,
+}
+
+#[derive(Debug, Args)]
+pub struct ExportArgs {
+    pub file: PathBuf,
+    #[arg(long)]
+    pub format: crate::export::Format,
+    /// Where to write it
+    #[arg(short, long, value_name = "PATH")]
+    pub output: PathBuf,
+    /// For an SVG: the first event to draw
+    #[arg(long, value_name = "EVENT")]
+    pub from: Option<usize>,
+    /// For an SVG: the last event to draw
+    #[arg(long, value_name = "EVENT")]
+    pub to: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum SequenceKind {
+    /// For each object, the threads in the order in which they used it
+    Simple,
+    /// Every event
+    Complete,
+    /// The labels that the program emitted with `comm`
+    Comm,
+}
+
+#[derive(Debug, Args)]
+pub struct TargetArgs {
+    /// A built-in sample
+    #[arg(long, value_name = "NAME", conflicts_with = "program")]
+    sample: Option<String>,
+    /// A parameter of the sample
+    #[arg(
+        short = 'p',
+        long = "param",
+        value_name = "KEY=VALUE",
+        requires = "sample",
+        conflicts_with = "program"
+    )]
+    params: Vec<String>,
+    /// A program of your own, and its arguments
+    #[arg(last = true)]
+    program: Vec<String>,
+}
+
+impl TargetArgs {
+    pub fn optional(&self) -> anyhow::Result<Option<Target>> {
+        match &self.sample {
+            Some(name) => target::sample(name, &self.params).map(Some),
+            None if self.program.is_empty() => Ok(None),
+            None => target::command(&self.program).map(Some),
+        }
+    }
+
+    pub fn required(&self) -> anyhow::Result<Target> {
+        let missing = "name a program, with `--sample NAME` or `-- PROGRAM [ARG]…`; `synscope samples` lists the samples";
+        self.optional()?.ok_or_else(|| anyhow::anyhow!(missing))
+    }
+}

@@ -1,0 +1,223 @@
+//! The commands that run a program: record, replay and fork.
+
+use std::{io::IsTerminal, path::Path};
+
+use anyhow::{Context as _, bail};
+use indicatif::{ProgressBar, ProgressStyle};
+use serde_json::{Value, json};
+use synscope_model::{
+    Change, Cursor, EventId, Outcome, RaceIndex, Target, Trace,
+    words::{phrase, race},
+};
+
+use super::{
+    Status, Style,
+    args::{RecordArgs, TargetArgs},
+    inspect::TOO_WIDE,
+    load, merged, summary,
+};
+use crate::{
+    environment::Environment,
+    process::{
+        Streams,
+        batch::{Attempts, Runner},
+    },
+    store::{self, approvals, atomic::Growing},
+    target,
+    task::Control,
+};
+
+pub struct Context<'a> {
+    pub environment: &'a Environment,
+    pub style: Style,
+}
+
+impl Context<'_> {
+    pub fn record(&self, args: &RecordArgs) -> anyhow::Result<Status> {
+        let target = args.target.required()?;
+        let delays = args.delays || args.until_failure.is_some();
+        let seed = args.seed.or_else(|| delays.then(|| fastrand::u32(..).into()));
+        let attempts = Attempts { seed, tries: args.until_failure.unwrap_or(1) };
+        let (control, file) = (interruptible()?, Growing::create(&args.output)?);
+        approvals::remember(self.environment, &target);
+        let progress = tries_bar(attempts.tries);
+        let recorded =
+            self.runner(&target, &control).record(&file.file, attempts, || progress.inc(1));
+        progress.finish_and_clear();
+        let (trace, tries) = recorded?;
+        file.keep()?;
+
+        let mut heading = format!(
+            "Recorded {} to {}.",
+            phrase::count(trace.len(), "event"),
+            args.output.display()
+        );
+        if args.until_failure.is_some() {
+            heading += &match trace.outcome() {
+                Outcome::Completed => {
+                    format!(" No run of {tries} failed, which does not show that none can.")
+                }
+                _ => format!(" It was try {tries} of at most {}.", attempts.tries),
+            };
+        }
+        self.report(&trace, &heading, Some(&args.output), json!({ "tries": tries }))?;
+        Ok(Status::of(trace.outcome()))
+    }
+
+    pub fn replay(
+        &self,
+        file: &Path,
+        output: Option<&Path>,
+        target: &TargetArgs,
+    ) -> anyhow::Result<Status> {
+        let plan = load(file)?;
+        let (target, control) = (self.target_of(&plan, target)?, interruptible()?);
+        let trace = self.runner(&target, &control).replay(&plan)?;
+        output.map(|path| store::save_trace(path, &trace)).transpose()?;
+        let mut heading = format!(
+            "Replayed {} of {}.",
+            phrase::number(trace.len()),
+            phrase::count(plan.len(), "event")
+        );
+        let (now, then) = (trace.outcome(), plan.outcome());
+        if now.is_final() && then.is_final() && now.name() != then.name() {
+            heading += &format!(" The recording's outcome was “{}”, but this time:", then.name());
+        }
+        self.report(&trace, &heading, None, json!({ "recorded_outcome": then.name() }))?;
+        let repeated_all_there_is =
+            *now == Outcome::Incomplete && !then.is_final() && trace.len() == plan.len();
+        Ok(if repeated_all_there_is { Status::Fine } else { Status::of(now) })
+    }
+
+    pub fn fork(
+        &self,
+        file: &Path,
+        event: usize,
+        thread: &str,
+        output: &Path,
+        target: &TargetArgs,
+    ) -> anyhow::Result<Status> {
+        let parent = load(file)?;
+        let change = [choose(&parent, event, thread)?];
+        let (target, control) = (self.target_of(&parent, target)?, interruptible()?);
+        let plan = parent.variant(&change)?;
+        let trace = self.runner(&target, &control).extend(&plan)?;
+        store::save_trace(output, &trace)?;
+        let label = race::label(&parent, &change);
+        let heading = format!(
+            "Ran {label}, and wrote {} to {}.",
+            phrase::count(trace.len(), "event"),
+            output.display()
+        );
+        self.report(
+            &trace,
+            &heading,
+            Some(output),
+            json!({ "label": label, "changed_event": plan.len() }),
+        )?;
+        Ok(Status::of(trace.outcome()))
+    }
+
+    fn runner<'a>(&'a self, target: &'a Target, control: &'a Control) -> Runner<'a> {
+        let streams: fn() -> Streams = match self.style {
+            Style::Text => || Streams::Ours,
+            Style::Json => || Streams::OutputToError,
+        };
+        Runner { environment: self.environment, target, streams, control }
+    }
+
+    /// The program that was named, which is the user's agreement; or else the trace's own.
+    fn target_of(&self, trace: &Trace, named: &TargetArgs) -> anyhow::Result<Target> {
+        if let Some(target) = named.optional()? {
+            approvals::remember(self.environment, &target);
+            return Ok(target);
+        }
+        let target = trace.header.target.clone();
+        match target.context(
+            "the trace names no program; name one with `--sample NAME` or `-- PROGRAM [ARG]…`",
+        )? {
+            target if approvals::allows(self.environment, &target) => Ok(target),
+            Target::Command(command) => bail!(
+                "the trace wants to run a command that you have not recorded or approved:\n  {}\n  in {}\n\
+                 Nothing was started. To agree, name the program yourself, after `--`.",
+                target::shell_text(&command),
+                target::quoted(&command.dir),
+            ),
+            sample => Ok(sample),
+        }
+    }
+
+    fn report(
+        &self,
+        trace: &Trace,
+        heading: &str,
+        written: Option<&Path>,
+        more: Value,
+    ) -> anyhow::Result<()> {
+        let end = Cursor::at(trace, trace.len());
+        let text = || {
+            let hint =
+                written.filter(|_| trace.outcome().is_failure()).map_or(String::new(), |path| {
+                    format!(
+                        "Step through it with: synscope {}",
+                        target::quoted(&path.to_string_lossy())
+                    )
+                });
+            format!("{heading}\n{}{hint}", summary::ending(trace))
+        };
+        self.style.print(text, || merged(summary::json(trace, &end), more))
+    }
+}
+
+/// The change that gives an event to a thread, or why there is none and what can be done instead.
+fn choose(trace: &Trace, number: usize, name: &str) -> anyhow::Result<Change> {
+    let names = trace.names();
+    let loser = EventId::numbered(number).filter(|event| event.index() < trace.len());
+    let loser = loser.with_context(|| {
+        format!("there is no event {number}; the trace has {}", phrase::count(trace.len(), "event"))
+    })?;
+    let index = RaceIndex::of(trace);
+    let rivals: Vec<_> = index.races(trace).context(TOO_WIDE)?.rivals(loser).collect();
+    let thread_of = |asked| trace.asked_after(asked).0;
+    let choices = match rivals.iter().map(|&rival| &names[thread_of(rival)]).collect::<Vec<_>>() {
+        none if none.is_empty() => {
+            format!("Event {number} has no rivals; `synscope races` lists the events that do.")
+        }
+        some => format!("The legal choices at event {number} are: {}.", some.join(", ")),
+    };
+    let Some(thread) = names.thread_named(name) else {
+        bail!(
+            "there is no thread `{name}`; the threads are {}.\n{choices}",
+            phrase::threads(trace.catalog(), names.threads())
+        );
+    };
+    if let Some(&winner) = rivals.iter().find(|&&rival| thread_of(rival) == thread) {
+        return Ok(Change { loser, winner });
+    }
+    bail!(
+        "{name} is not in the race set of event {number}. {}\n{choices}",
+        race::why_not_thread(trace, loser, thread)
+    );
+}
+
+/// Makes Ctrl-C end the program and keep its trace so far.
+fn interruptible() -> anyhow::Result<Control> {
+    let (running, cancelled) = crossbeam_channel::bounded(0);
+    let mut running = Some(running);
+    ctrlc::set_handler(move || {
+        if running.take().is_none() {
+            std::process::exit(Status::ProgramFailed as i32);
+        }
+    })?;
+    Ok(Control::until(cancelled))
+}
+
+/// Shown only where the program's own output cannot run into it.
+fn tries_bar(tries: u64) -> ProgressBar {
+    match ProgressStyle::with_template("try {pos} of {len} {wide_bar}") {
+        Ok(style) if tries > 1 && !std::io::stdout().is_terminal() => {
+            ProgressBar::new(tries).with_style(style)
+        }
+        _ => ProgressBar::hidden(),
+    }
+}

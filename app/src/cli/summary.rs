@@ -1,0 +1,142 @@
+//! A run's outcome and state, for the terminal and as JSON.
+
+use std::fmt::Write;
+
+use serde_json::{Map, Value, json};
+use synscope_model::{
+    Cursor, End, ObjectId, ObjectState, Obstacle, Outcome, Status, ThreadId, Trace, Wait,
+    words::{phrase, report},
+};
+
+use crate::target;
+
+/// How the run ended, and who was blocked then.
+pub fn ending(trace: &Trace) -> String {
+    let (catalog, state) = (trace.catalog(), trace.last_state());
+    let mut text = report::outcome(trace) + "\n";
+    if *trace.outcome() != Outcome::Deadlock
+        && trace.outcome().is_failure()
+        && state.is_deadlocked()
+    {
+        text += &format!("Then came this. {}\n", report::deadlock(catalog, state));
+    }
+    if trace.outcome().is_failure() {
+        for line in report::blocked_threads(catalog, state) {
+            let _ = writeln!(text, "  {line}");
+        }
+    }
+    text
+}
+
+/// Every thread and object at a position.
+pub fn state(trace: &Trace, cursor: &Cursor) -> String {
+    let (catalog, names) = (trace.catalog(), trace.names());
+    let mut text = "Threads\n".to_owned();
+    for &thread in names.threads() {
+        let place = cursor
+            .state()
+            .request(thread)
+            .map_or(String::new(), |request| format!(", at {}", catalog[request.place]));
+        let _ = writeln!(
+            text,
+            "  {} {}{place}",
+            &names[thread],
+            phrase::status(catalog, cursor.state(), thread)
+        );
+    }
+    text += "Objects\n";
+    for &object in names.objects() {
+        let _ = writeln!(
+            text,
+            "  {} ({}): {}",
+            &names[object],
+            catalog[object].kind,
+            object_state(trace, cursor, object).join("; ")
+        );
+    }
+    text
+}
+
+fn object_state(trace: &Trace, cursor: &Cursor, object: ObjectId) -> Vec<String> {
+    let (names, state) = (trace.names(), &cursor.state()[object]);
+    let list = |title: &str, threads: &mut dyn Iterator<Item = ThreadId>| {
+        format!("{title} [{}]", threads.map(|thread| &names[thread]).collect::<Vec<_>>().join(", "))
+    };
+    let mut callers = cursor.queue(trace, object).into_iter().map(|entry| entry.1);
+    let mut holders = state.holders().iter().copied();
+    let mut parts = match state {
+        ObjectState::Semaphore(_) => vec![
+            format!("value {}", state.level()),
+            list("held by", &mut holders),
+            list("callers", &mut callers),
+        ],
+        ObjectState::Lock(_) => vec![
+            format!("depth {}", state.level()),
+            list("owner", &mut holders),
+            list("callers", &mut callers),
+        ],
+        ObjectState::Variable(_) => vec![format!("version {}", state.level())],
+        ObjectState::Monitor(monitor) => {
+            let mut parts = vec![list("inside", &mut holders), list("entry queue", &mut callers)];
+            if monitor.discipline().has_reentry_queue() {
+                parts.push(list("re-entry queue", &mut monitor.reentry()));
+            }
+            let conditions = trace.catalog()[object].conditions.iter();
+            parts.extend(
+                conditions
+                    .map(|&condition| list(&names[condition], &mut monitor.waiting_on(condition))),
+            );
+            parts
+        }
+    };
+    parts.extend(trace.value_at(object, cursor.position()).map(|value| format!("holds {value}")));
+    parts
+}
+
+/// The fields that record, replay, show and fork share.
+pub fn json(trace: &Trace, cursor: &Cursor) -> Value {
+    let names = trace.names();
+    let sequence = |&object: &ObjectId| {
+        let entries = trace.simple_sequence(object, cursor.position());
+        (names[object].to_owned(), entries.iter().map(|entry| &names[entry.thread()]).collect())
+    };
+    let waits = names.threads().iter().filter_map(|&thread| cursor.state().wait(thread));
+    let cycle = cursor.state().wait_cycle().unwrap_or_default();
+    let panics = names.threads().iter().filter_map(|&thread| match &trace.thread(thread).end {
+        Some(End::Panicked { message, at }) => Some(json!({ "thread": &names[thread], "message": message, "place": at.as_ref().map(ToString::to_string) })),
+        _ => None,
+    });
+    let mut object = json!({
+        "outcome": trace.outcome().name(),
+        "summary": report::outcome(trace),
+        "events": trace.len(),
+        "program": trace.header.target.as_ref().map(target::describe),
+        "seed": trace.header.seed,
+        "threads": names.threads().iter().filter(|&&thread| trace.last_state().status(thread) != Status::Unborn).map(|&thread| &names[thread]).collect::<Vec<_>>(),
+        "blocked": waits.map(|wait| blocked(trace, &wait)).collect::<Vec<_>>(),
+        "cycle": cycle.iter().map(|&thread| &names[thread]).collect::<Vec<_>>(),
+        "panics": panics.collect::<Vec<_>>(),
+    });
+    object["sequences"] =
+        Value::Object(names.objects().iter().map(sequence).collect::<Map<_, _>>());
+    if let Outcome::Diverged(divergence) = trace.outcome() {
+        object["divergence"] = json!(divergence);
+    }
+    object
+}
+
+fn blocked(trace: &Trace, wait: &Wait) -> Value {
+    let (catalog, names) = (trace.catalog(), trace.names());
+    let condition = match wait.obstacle {
+        Obstacle::NoSignal(condition) => Some(&names[condition]),
+        _ => None,
+    };
+    json!({
+        "thread": &names[wait.thread],
+        "op": phrase::blocked_call(wait).name(),
+        "object": phrase::operand(catalog, wait.request.op),
+        "condition": condition,
+        "place": catalog[wait.request.place].to_string(),
+        "holders": wait.holders.iter().map(|&holder| &names[holder]).collect::<Vec<_>>(),
+    })
+}

@@ -1,0 +1,143 @@
+//! One row: the arrow from a thread to what it asks for, with its label.
+
+use egui::{Align2, Color32, Pos2, Rangef, Rect, pos2, vec2};
+use synscope_model::{Asked, Event, EventList, ObjectKind, Op, words::phrase};
+
+use super::{Font, Lane, Mark, Pattern, Sheet, elide};
+use crate::palette::tint;
+
+impl Sheet<'_> {
+    /// Where a request's arrow starts and ends. A hidden lane leaves a stub, or nothing.
+    pub fn arrow_span(&self, request: Event) -> Option<(f32, f32)> {
+        const STUB: f32 = 26.0;
+        let (from, to) = Lane::ends_of(request);
+        match (self.x_of(from), to.and_then(|lane| self.x_of(lane))) {
+            (Some(from), Some(to)) if from != to => Some((from, to)),
+            (Some(from), _) => Some((from, from + STUB)),
+            (None, to) => to.map(|to| (to - STUB, to)),
+        }
+    }
+
+    /// An arrow with its head, at any height.
+    pub fn arrow(
+        &self,
+        (from, to): (f32, f32),
+        y: f32,
+        color: Color32,
+        pattern: Pattern,
+        marks: &mut Vec<Mark>,
+    ) {
+        let (direction, size) =
+            ((to - from).signum(), (self.row_height as f32 * 0.3).clamp(2.5, 4.0));
+        let tip = pos2(to - direction * 5.0, y);
+        let base = tip.x - direction * size * 2.0;
+        marks.push(Mark::Line {
+            from: pos2(from, y),
+            to: pos2(base, y),
+            width: 1.5,
+            color,
+            pattern,
+        });
+        marks.push(Mark::Triangle {
+            corners: [tip, pos2(base, y - size), pos2(base, y + size)],
+            color,
+        });
+        marks.push(Mark::fill(
+            Rect::from_center_size(pos2(from, y), vec2(size, size) * 2.0),
+            size,
+            color,
+        ));
+    }
+}
+
+pub(super) fn draw(sheet: &Sheet<'_>, row: usize, marks: &mut Vec<Mark>) {
+    let (trace, palette, catalog) = (sheet.trace, sheet.palette, sheet.trace.catalog());
+    let Some((asked, request)) =
+        sheet.rows.at(row).and_then(|asked| Some((asked, trace.asked(asked)?)))
+    else {
+        return;
+    };
+    let Some((from, to)) = sheet.arrow_span(request) else { return };
+    let (y, color) = (sheet.arrow_y(row), palette.thread(catalog, request.thread));
+    match (asked, request.op) {
+        // A join that never completes only follows from the rest, and needs no arrow of its own.
+        (Asked::Pending(_), Op::Join(_)) => marks.push(Mark::fill(
+            Rect::from_center_size(pos2(from, y), vec2(8.0, 8.0)),
+            4.0,
+            color,
+        )),
+        (Asked::Pending(_), _) => sheet.arrow((from, to), y, color, Pattern::Dashed, marks),
+        (Asked::Completed(_), Op::Spawn(_) | Op::Join(_)) => {
+            sheet.arrow((from, to), y, tint(color, 0.75), Pattern::Solid, marks)
+        }
+        (Asked::Completed(_), _) => sheet.arrow((from, to), y, color, Pattern::Solid, marks),
+    }
+    if !sheet.is_labelled() {
+        return;
+    }
+
+    let room = Rangef::new(sheet.area.left() + 4.0, sheet.area.right() - 4.0);
+    let text = label(sheet, asked, request);
+    let text = elide(&text, room.span(), |text| (sheet.measure)(text, Font::Label));
+    let width = (sheet.measure)(&text, Font::Label);
+    let beside_thread = if to >= from { from + 9.0 } else { from - 9.0 - width };
+    let left = beside_thread.min(room.max - width).max(room.min);
+    let text_color = if request.op.object().is_some() { palette.text } else { palette.muted };
+    backed_text(sheet, pos2(left, y - 9.0), text, Font::Label, text_color, marks);
+
+    let start = if to >= from { to.max(left + width) } else { from.max(left + width) } + 10.0;
+    if let Some(note) = note(sheet, asked, request).filter(|_| room.max - start > 7.0) {
+        let note = elide(&note, room.max - start, |text| (sheet.measure)(text, Font::Value));
+        backed_text(sheet, pos2(start, y - 1.0), note, Font::Value, palette.muted, marks);
+    }
+}
+
+/// Text that lanes pass behind.
+fn backed_text(
+    sheet: &Sheet<'_>,
+    at: Pos2,
+    text: String,
+    font: Font,
+    color: Color32,
+    marks: &mut Vec<Mark>,
+) {
+    let backing =
+        Rect::from_min_size(at - vec2(2.0, 6.5), vec2((sheet.measure)(&text, font) + 4.0, 13.0));
+    marks.push(Mark::fill(backing, 3.0, tint(sheet.palette.canvas, 0.85)));
+    marks.push(Mark::Text { at, anchor: Align2::LEFT_CENTER, text, font, color });
+}
+
+fn label(sheet: &Sheet<'_>, asked: Asked, request: Event) -> String {
+    let catalog = sheet.trace.catalog();
+    let mut text = phrase::label(catalog, request.op);
+    let (own_lane, target) = Lane::ends_of(request);
+    let is_in_view = |lane| sheet.columns_in_view().any(|column| column.lane == lane);
+    let names_itself = request.op.text().is_some() || request.op.condition().is_some();
+    if !names_itself || !target.is_some_and(is_in_view) {
+        text = format!("{text} {}", phrase::operand(catalog, request.op));
+    }
+    if !is_in_view(own_lane) {
+        text = format!("{}: {text}", own_lane.name(catalog));
+    }
+    match asked {
+        Asked::Pending(_) => format!("{text}  ·  {}", catalog[request.place].short()),
+        Asked::Completed(_) => text,
+    }
+}
+
+/// What the event leaves in its object.
+fn note(sheet: &Sheet<'_>, asked: Asked, request: Event) -> Option<String> {
+    let (trace, event, object) = (sheet.trace, asked.event()?, request.op.object()?);
+    let log = trace.object(object);
+    match trace.catalog()[object].kind {
+        ObjectKind::Semaphore { .. }
+        | ObjectKind::BinarySemaphore { .. }
+        | ObjectKind::RecursiveLock => {
+            Some(log.levels[log.events.count_before(event.index())].to_string())
+        }
+        ObjectKind::Variable => trace.value_at(object, event.number()).map(str::to_owned),
+        ObjectKind::Monitor { .. } | ObjectKind::Lock => {
+            trace.value_set_by(event).map(str::to_owned)
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! Lanes from far away: where each has events. A lone event still fills a whole band.
+
+use std::ops::Range;
+
+use egui::{Color32, Rect, pos2};
+use synscope_model::{EventId, EventList};
+
+use super::{Lane, Mark, Sheet};
+use crate::palette::tint;
+
+const BAND: f64 = 4.0;
+
+/// Cuts positions into `count` parts, and gives each part that has any of `events` with their indices.
+/// Its cost grows with the number of parts, and hardly with the number of events.
+pub fn in_each_part(
+    events: &[EventId],
+    start: f64,
+    step: f64,
+    count: usize,
+) -> impl Iterator<Item = (usize, Range<usize>)> + '_ {
+    let boundary = move |part: usize| (start + step * part as f64).max(0.0).ceil() as usize;
+    let mut from = events.count_before(boundary(0));
+    (0..count).filter_map(move |part| {
+        let (rest, end) = (&events[from..], boundary(part + 1));
+        // A part holds no more events than it has positions.
+        let length = rest[..rest.len().min(end - boundary(part))].count_before(end);
+        from += length;
+        (length > 0).then_some((part, from - length..from))
+    })
+}
+
+pub(super) fn draw(sheet: &Sheet<'_>, marks: &mut Vec<Mark>) {
+    let (trace, palette) = (sheet.trace, sheet.palette);
+    let step = (BAND / sheet.row_height).max(1.0);
+    // Bands start at multiples of their size, so that they do not flicker while the view scrolls.
+    let start = (sheet.top / step).floor() * step;
+    let count = (f64::from(sheet.area.height()) / (step * sheet.row_height)).ceil() as usize + 1;
+    let bottom = sheet.y(sheet.rows.count() as f64).min(sheet.area.bottom());
+    for column in sheet.columns_in_view() {
+        let (x, events) = (column.x, column.lane.events(trace));
+        marks.push(Mark::line(
+            pos2(x, sheet.area.top()),
+            pos2(x, bottom),
+            1.0,
+            tint(palette.faint, 0.5),
+        ));
+        let half_width = if matches!(column.lane, Lane::Thread(_)) { 5.0 } else { 9.0 };
+        let mut last: Option<(usize, Color32)> = None;
+        for (part, indices) in in_each_part(events, start, step, count) {
+            let color = palette.thread(trace.catalog(), trace[events[indices.start]].thread);
+            let (top, bottom) =
+                (sheet.y(start + step * part as f64), sheet.y(start + step * (part + 1) as f64));
+            match marks.last_mut() {
+                Some(Mark::Plate { rect, .. }) if last == Some((part, color)) => {
+                    rect.max.y = bottom
+                }
+                _ => marks.push(Mark::fill(
+                    Rect::from_x_y_ranges(x - half_width..=x + half_width, top..=bottom),
+                    0.0,
+                    color,
+                )),
+            }
+            last = Some((part + 1, color));
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! The space-time diagram as a list of marks. Laying it out is pure, and serves both the window
+//! and the SVG export. Its work is bounded by the pixels in view, whatever the trace's length.
+
+mod arrows;
+mod density;
+mod header;
+mod lanes;
+mod lifelines;
+mod mark;
+
+use std::ops::Range;
+
+pub use density::in_each_part;
+use egui::Rect;
+pub use header::{HEADER_HEIGHT, name_plates};
+pub use lanes::{Column, Lane, LaneKey, LaneOptions};
+pub use mark::{Font, Mark, Measure, Pattern, elide};
+use synscope_model::{Asked, EventId, Trace};
+
+use crate::palette::Palette;
+
+/// The height of a row at which everything is drawn.
+pub const FULL_ROW: f64 = 24.0;
+/// Below this, rows have no room for labels.
+pub const LABELLED_ROW: f64 = 21.0;
+/// Below this, rows are no longer drawn one by one.
+pub const SMALLEST_ROW: f64 = 8.0;
+
+/// The rows of a trace: its events, and below them the requests that never completed.
+pub struct Rows {
+    events: usize,
+    pending: Vec<Asked>,
+}
+
+impl Rows {
+    pub fn of(trace: &Trace) -> Self {
+        let mut waiting: Vec<_> = trace
+            .names()
+            .threads()
+            .iter()
+            .copied()
+            .filter(|&t| trace.pending(t).is_some())
+            .collect();
+        waiting.sort_by_key(|&thread| {
+            trace.pending(thread).is_some_and(|request| request.op.object().is_none())
+        });
+        Self { events: trace.len(), pending: waiting.into_iter().map(Asked::Pending).collect() }
+    }
+
+    pub fn count(&self) -> usize {
+        self.events + self.pending.len()
+    }
+
+    pub fn at(&self, row: usize) -> Option<Asked> {
+        match row.checked_sub(self.events) {
+            None => Some(Asked::Completed(EventId::at(row))),
+            Some(index) => self.pending.get(index).copied(),
+        }
+    }
+
+    pub fn row_of(&self, asked: Asked) -> Option<usize> {
+        match asked {
+            Asked::Completed(event) => Some(event.index()),
+            Asked::Pending(_) => Some(self.events + self.pending.iter().position(|&p| p == asked)?),
+        }
+    }
+}
+
+/// One view of a trace.
+pub struct Sheet<'a> {
+    pub trace: &'a Trace,
+    pub rows: &'a Rows,
+    pub palette: &'a Palette,
+    /// The lanes that have a place, in view or not.
+    pub columns: &'a [Column],
+    /// Where the lanes and arrows go.
+    pub area: Rect,
+    /// The row at the top of the area.
+    pub top: f64,
+    pub row_height: f64,
+    pub measure: Measure<'a>,
+}
+
+impl Sheet<'_> {
+    /// Where a row begins.
+    pub fn y(&self, row: f64) -> f32 {
+        let offset = (row - self.top) * self.row_height;
+        self.area.top() + offset.clamp(-1e4, f64::from(self.area.height()) + 1e4) as f32
+    }
+
+    /// The height of a row's arrow, which leaves room above it for the label.
+    pub fn arrow_y(&self, row: usize) -> f32 {
+        self.y(row as f64 + if self.is_labelled() { 0.72 } else { 0.5 })
+    }
+
+    pub fn row_at(&self, y: f32) -> f64 {
+        self.top + f64::from(y - self.area.top()) / self.row_height
+    }
+
+    pub fn visible_rows(&self) -> Range<usize> {
+        let end = (self.row_at(self.area.bottom()).ceil().max(0.0) as usize).min(self.rows.count());
+        (self.top.max(0.0) as usize).min(end)..end
+    }
+
+    pub fn is_labelled(&self) -> bool {
+        self.row_height >= LABELLED_ROW
+    }
+
+    pub fn is_detailed(&self) -> bool {
+        self.row_height >= SMALLEST_ROW
+    }
+
+    pub fn x_of(&self, lane: Lane) -> Option<f32> {
+        self.columns.iter().find(|column| column.lane == lane).map(|column| column.x)
+    }
+
+    fn columns_in_view(&self) -> impl Iterator<Item = &Column> {
+        self.columns.iter().filter(|column| column.in_view)
+    }
+
+    /// Everything below the names, from back to front.
+    pub fn body(&self) -> Vec<Mark> {
+        let mut marks = Vec::new();
+        if self.is_detailed() {
+            lifelines::draw(self, &mut marks);
+            self.visible_rows().for_each(|row| arrows::draw(self, row, &mut marks));
+        } else {
+            density::draw(self, &mut marks);
+        }
+        marks
+    }
+}

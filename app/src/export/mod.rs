@@ -1,0 +1,46 @@
+//! A trace in other tools' formats.
+
+mod perfetto;
+mod shiviz;
+mod svg;
+pub mod textbook;
+
+use std::{ops::Range, path::Path};
+
+use anyhow::ensure;
+use synscope_model::{Trace, words::phrase};
+
+use crate::store::atomic;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    /// The space-time diagram, for slides
+    Svg,
+    /// Trace-event JSON for ui.perfetto.dev, with flow arrows
+    Perfetto,
+    /// A log with vector clocks, for ShiViz
+    Shiviz,
+}
+
+/// A picture of more would be too tall for any viewer.
+pub const MOST_SVG_EVENTS: usize = 20_000;
+
+/// Writes a file. An SVG shows the events whose indices are in `range`; the others hold them all.
+pub fn write(
+    trace: &Trace,
+    format: Format,
+    range: Range<usize>,
+    path: &Path,
+) -> anyhow::Result<()> {
+    ensure!(
+        format != Format::Svg || range.len() <= MOST_SVG_EVENTS,
+        "an SVG shows at most {}, not {}; choose a range with --from and --to",
+        phrase::count(MOST_SVG_EVENTS, "event"),
+        phrase::number(range.len()),
+    );
+    atomic::write(path, |out| match format {
+        Format::Svg => svg::write(trace, range, out),
+        Format::Perfetto => perfetto::write(trace, out),
+        Format::Shiviz => shiviz::write(trace, out),
+    })
+}

@@ -1,0 +1,53 @@
+//! A log for ShiViz: a line with the thread and its vector clock, and a line with the event.
+
+use std::io::{self, Write};
+
+use serde_json::{Map, Value};
+use synscope_model::{Clocks, EventList, Trace, words::phrase};
+
+/// ShiViz takes a file's first line as the pattern of an event, and its second as that of the
+/// break between two executions.
+const PREAMBLE: &str = "(?<host>.*?) (?<clock>{\".*})\\n(?<event>.*)\n\n";
+
+pub fn write(trace: &Trace, out: &mut impl Write) -> io::Result<()> {
+    let (catalog, names) = (trace.catalog(), trace.names());
+    let hosts: Vec<_> = catalog.threads().map(|thread| one_line(&names[thread])).collect();
+    out.write_all(PREAMBLE.as_bytes())?;
+    let mut clocks = Clocks::default();
+    for id in trace.ids() {
+        let event = trace[id];
+        clocks.tick(trace, id);
+        if clocks.is_too_wide() {
+            return Err(io::Error::other("the trace has too many threads for vector clocks"));
+        }
+        let count = |thread| {
+            trace
+                .thread(thread)
+                .events
+                .count_before(clocks.of(event.thread).latest(thread) as usize)
+        };
+        let counts = catalog.threads().map(|thread| (&hosts[thread.index()], count(thread)));
+        let clock: Map<_, _> = counts
+            .filter(|entry| entry.1 > 0)
+            .map(|(host, count)| (host.clone(), count.into()))
+            .collect();
+        let text =
+            format!("{id}: {} at {}", phrase::action(catalog, event.op), catalog[event.place]);
+        writeln!(
+            out,
+            "{} {}\n{}",
+            hosts[event.thread.index()],
+            Value::Object(clock),
+            one_line(&text)
+        )?;
+    }
+    Ok(())
+}
+
+/// Spells out what would end a line or start a clock, and the backslash that does the spelling.
+fn one_line(text: &str) -> String {
+    let spelled = |c: char| c.is_control() || matches!(c, '\\' | '{' | '\u{2028}' | '\u{2029}');
+    text.chars()
+        .map(|c| if spelled(c) { format!("\\u{:04x}", c as u32) } else { c.into() })
+        .collect()
+}

@@ -1,0 +1,14 @@
+//! The Synscope debugger. This library is the inside of the `synscope` binary, split off so that
+//! tests and benchmarks can drive it. It is not an interface for other programs.
+
+pub mod cli;
+pub mod diagram;
+pub mod environment;
+pub mod export;
+mod palette;
+pub mod process;
+pub mod session;
+pub mod store;
+pub mod target;
+pub mod task;
+pub mod window;

@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    synscope_app::cli::main()
+}

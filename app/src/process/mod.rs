@@ -1,0 +1,71 @@
+//! The program under test, which is always a child process.
+
+pub mod batch;
+mod child;
+mod group;
+pub mod live;
+mod tail;
+mod terminal;
+
+use std::{
+    fs::File,
+    io::{self, BufWriter, Write},
+};
+
+pub use child::Streams;
+use synscope_model::{Death, Header, Outcome, Trace, divergence, write_line};
+
+/// Why a program gave no run.
+#[derive(Debug, thiserror::Error)]
+pub enum RunError {
+    #[error("cannot start `{command}`: {source}")]
+    CannotStart { command: String, source: io::Error },
+    #[error("cannot start `{command}`: its folder {dir} does not exist here")]
+    NoFolder { command: String, dir: String },
+    #[error(transparent)]
+    Sample(#[from] synscope_samples::SampleError),
+    #[error(
+        "`{command}` {death} and never connected to Synscope. A program must link the `synscope` \
+         crate and call `synscope::run`"
+    )]
+    NeverConnected { command: String, death: Death },
+    #[error(
+        "the program speaks version {0} of the link, and this Synscope version {known}; build both \
+         from one release", known = synscope_model::link::VERSION
+    )]
+    Version(u32),
+    #[error("the program sent what Synscope cannot read: {0}")]
+    Garbled(String),
+    #[error("{0}")]
+    Failed(String),
+    #[error("cannot work with the program: {0}")]
+    Io(#[from] io::Error),
+}
+
+/// Makes `file` a journal that holds just its header.
+fn start_journal(mut file: &File, header: &Header) -> io::Result<()> {
+    use io::Seek;
+    file.set_len(0)?;
+    file.rewind()?;
+    let mut line = Vec::new();
+    write_line(&mut line, header)?;
+    file.write_all(&line)
+}
+
+/// A file with no name, which leaves nothing behind and which no other user can open.
+fn plan_file(plan: &Trace) -> io::Result<File> {
+    let mut out = BufWriter::with_capacity(1 << 16, tempfile::tempfile()?);
+    plan.write(&mut out)?;
+    out.into_inner().map_err(io::IntoInnerError::into_error)
+}
+
+/// The outcome of a run whose process has ended, given what it said of itself, if anything.
+fn settle(run: &mut Trace, plan: Option<&Trace>, death: Death, reported: Option<Outcome>) {
+    let died_unexpectedly = reported.is_none() && Outcome::of_death(death) != Outcome::Incomplete;
+    if let Some(plan) = plan.filter(|plan| died_unexpectedly && run.len() < plan.len()) {
+        let actual = format!("the program {death}");
+        return run.set_outcome(Outcome::Diverged(divergence(plan, run.len(), actual, None)));
+    }
+    let in_journal = Some(run.outcome().clone()).filter(|outcome| *outcome != Outcome::Incomplete);
+    run.conclude(death, reported.or(in_journal));
+}

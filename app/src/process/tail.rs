@@ -1,0 +1,50 @@
+//! Reading a journal while its program is still appending to it.
+
+use std::{fs::File, os::unix::fs::FileExt};
+
+use synscope_model::Record;
+
+use super::RunError;
+
+pub(super) struct Tail {
+    file: File,
+    offset: u64,
+    buffer: Vec<u8>,
+}
+
+const FIRST_READ: usize = 1 << 12;
+const BATCH: usize = 1 << 18;
+const LONGEST_LINE: usize = 8 << 20;
+
+impl Tail {
+    /// Starts at the file's present end.
+    pub fn new(file: File) -> std::io::Result<Self> {
+        Ok(Self { offset: file.metadata()?.len(), file, buffer: Vec::new() })
+    }
+
+    /// The next few whole records. It is empty when there are none yet.
+    pub fn read(&mut self) -> Result<Vec<Record<'static>>, RunError> {
+        let mut size = FIRST_READ;
+        let lines = loop {
+            self.buffer.resize(size, 0);
+            let count = self.file.read_at(&mut self.buffer, self.offset)?;
+            // What has not been written yet is zeros.
+            let written = self.buffer[..count].iter().position(|&byte| byte == 0).unwrap_or(count);
+            let whole = self.buffer[..written]
+                .iter()
+                .rposition(|&byte| byte == b'\n')
+                .map_or(0, |end| end + 1);
+            if written < size || whole > 0 && size >= BATCH {
+                break &self.buffer[..whole];
+            }
+            if size >= LONGEST_LINE {
+                return Err(RunError::Garbled("a line of its trace is too long".to_owned()));
+            }
+            size = BATCH.max(size * 2);
+        };
+        self.offset += lines.len() as u64;
+        let text = str::from_utf8(lines).map_err(|error| RunError::Garbled(error.to_string()))?;
+        let records: Result<_, _> = text.lines().map(serde_json::from_str).collect();
+        records.map_err(|error| RunError::Garbled(error.to_string()))
+    }
+}

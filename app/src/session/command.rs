@@ -1,0 +1,85 @@
+//! All that can be asked of a session.
+
+use synscope_model::{Change, ObjectId, Target, ThreadId, Trigger};
+
+use super::{Breakpoint, RunId};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Command {
+    Move(Move),
+    Program(ProgramCommand),
+    Runs(RunsCommand),
+    Breakpoints(BreakpointCommand),
+}
+
+/// Ways of changing the position.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Move {
+    Step,
+    StepBack,
+    /// Runs to the next breakpoint, or to the end.
+    Continue,
+    ReverseContinue,
+    /// Steps by itself, this many events a second, until a breakpoint.
+    Play(f32),
+    Pause,
+    /// Shows a position at once.
+    Seek(usize),
+    /// As `Continue`, but no further than a position. To one in the past, it is a seek.
+    RunTo(usize),
+    /// Runs through the thread's next event.
+    StepThread(ThreadId),
+    StepObject(ObjectId),
+    /// Gives the next permit to this thread, and forks if the run had it go to another.
+    Grant(ThreadId),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum ProgramCommand {
+    /// Starts it anew, paused before its first permit.
+    Restart,
+    Stop,
+    /// Starts it, and brings it to the position shown.
+    Start,
+    /// The user has seen the trace's command, and agrees to run it.
+    Approve,
+    /// The user names the program that the trace belongs to.
+    Replace(Target),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum RunsCommand {
+    /// Makes a row of the race table a run of its own.
+    Fork(Vec<Change>),
+    Switch(RunId),
+    Rename(RunId, String),
+    Delete(RunId),
+    Undo,
+    Redo,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum BreakpointCommand {
+    /// Removes the breakpoint with this trigger, or adds one.
+    Toggle(Trigger),
+    /// Adds a breakpoint, or replaces the one with its trigger.
+    Set(Breakpoint),
+    Clear,
+}
+
+macro_rules! command_from {
+    ($($variant:ident($area:ty),)*) => {$(
+        impl From<$area> for Command {
+            fn from(command: $area) -> Self {
+                Self::$variant(command)
+            }
+        }
+    )*};
+}
+
+command_from! {
+    Move(Move),
+    Program(ProgramCommand),
+    Runs(RunsCommand),
+    Breakpoints(BreakpointCommand),
+}

@@ -1,0 +1,231 @@
+//! The original run and every fork of it.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use synscope_model::{Target, Trace, Trigger};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct RunId(u32);
+
+#[derive(Clone, Debug)]
+pub struct Run {
+    pub id: RunId,
+    pub parent: Option<RunId>,
+    pub label: String,
+    pub trace: Arc<Trace>,
+    /// Where the user was in it.
+    pub position: usize,
+}
+
+impl Run {
+    pub fn new(
+        id: RunId,
+        parent: Option<RunId>,
+        label: String,
+        trace: Trace,
+        position: usize,
+    ) -> Self {
+        Self { id, parent, label, position: position.min(trace.len()), trace: Arc::new(trace) }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Breakpoint {
+    pub trigger: Trigger,
+    pub enabled: bool,
+    /// The first of its hits that stops, counting from 1 at the start of the run.
+    pub from_hit: usize,
+}
+
+/// A change to the tree. Making one gives the change that takes it back.
+#[derive(Clone, Debug)]
+enum Edit {
+    Insert { runs: Vec<Run>, show: RunId },
+    Remove(RunId),
+    Rename(RunId, String),
+}
+
+/// Never empty. A parent comes before its forks.
+#[derive(Clone, Debug)]
+pub struct Tree {
+    runs: Vec<Run>,
+    current: RunId,
+    next_id: RunId,
+    pub breakpoints: Vec<Breakpoint>,
+    undo: Vec<Edit>,
+    redo: Vec<Edit>,
+}
+
+impl Tree {
+    pub fn new(label: &str, trace: Trace) -> Self {
+        let root = Run::new(RunId(0), None, label.to_owned(), trace, 0);
+        Self {
+            runs: vec![root],
+            current: RunId(0),
+            next_id: RunId(1),
+            breakpoints: Vec::new(),
+            undo: Vec::new(),
+            redo: Vec::new(),
+        }
+    }
+
+    /// From runs in which each parent comes before its forks. They are numbered anew in that order.
+    pub fn of(mut runs: Vec<Run>, current: RunId, breakpoints: Vec<Breakpoint>) -> Option<Self> {
+        runs.first()?;
+        let old_ids: Vec<_> = runs.iter().map(|run| run.id).collect();
+        let renumbered = |old| RunId(old_ids.iter().position(|&id| id == old).unwrap_or(0) as u32);
+        for run in &mut runs {
+            (run.id, run.parent) = (renumbered(run.id), run.parent.map(renumbered));
+        }
+        let next_id = RunId(runs.len() as u32);
+        Some(Self {
+            runs,
+            current: renumbered(current),
+            next_id,
+            breakpoints,
+            undo: Vec::new(),
+            redo: Vec::new(),
+        })
+    }
+
+    /// The runs and breakpoints, without the history of edits.
+    pub fn snapshot(&self) -> Self {
+        Self {
+            runs: self.runs.clone(),
+            breakpoints: self.breakpoints.clone(),
+            undo: Vec::new(),
+            redo: Vec::new(),
+            ..*self
+        }
+    }
+
+    pub fn runs(&self) -> &[Run] {
+        &self.runs
+    }
+
+    pub fn run(&self, id: RunId) -> Option<&Run> {
+        self.runs.iter().find(|run| run.id == id)
+    }
+
+    pub fn current(&self) -> &Run {
+        &self.runs[self.index_of(self.current)]
+    }
+
+    pub(super) fn current_mut(&mut self) -> &mut Run {
+        let index = self.index_of(self.current);
+        &mut self.runs[index]
+    }
+
+    /// The one program of all the runs, whatever a file says in the headers of its forks.
+    pub fn target(&self) -> Option<&Target> {
+        self.runs[0].trace.header.target.as_ref()
+    }
+
+    pub(super) fn set_target(&mut self, target: &Target) {
+        for run in &mut self.runs {
+            Arc::make_mut(&mut run.trace).header.target = Some(target.clone());
+        }
+    }
+
+    /// Each run with its depth, every parent followed by its forks.
+    pub fn outline(&self) -> Vec<(usize, &Run)> {
+        let mut outline = Vec::new();
+        let mut stack = vec![(0, &self.runs[0])];
+        while let Some((depth, run)) = stack.pop() {
+            outline.push((depth, run));
+            let forks = self.runs.iter().rev().filter(|fork| fork.parent == Some(run.id));
+            stack.extend(forks.map(|fork| (depth + 1, fork)));
+        }
+        outline
+    }
+
+    pub(super) fn switch_to(&mut self, id: RunId) {
+        if self.run(id).is_some() {
+            self.current = id;
+        }
+    }
+
+    /// Adds a fork of the current run, and switches to its end.
+    pub(super) fn fork(&mut self, label: String, trace: Trace) {
+        let id = self.next_id;
+        self.next_id.0 += 1;
+        self.edit(Edit::Insert {
+            runs: vec![Run::new(id, Some(self.current), label, trace, usize::MAX)],
+            show: id,
+        });
+    }
+
+    /// Deletes a fork and its own forks. The original stays.
+    pub(super) fn delete(&mut self, id: RunId) {
+        if self.run(id).is_some_and(|run| run.parent.is_some()) {
+            self.edit(Edit::Remove(id));
+        }
+    }
+
+    pub(super) fn rename(&mut self, id: RunId, label: String) {
+        if self.run(id).is_some_and(|run| run.label != label) {
+            self.edit(Edit::Rename(id, label));
+        }
+    }
+
+    pub fn can_undo(&self) -> bool {
+        !self.undo.is_empty()
+    }
+
+    pub fn can_redo(&self) -> bool {
+        !self.redo.is_empty()
+    }
+
+    pub(super) fn undo(&mut self) {
+        let inverse = self.undo.pop().map(|edit| self.apply(edit));
+        self.redo.extend(inverse);
+    }
+
+    pub(super) fn redo(&mut self) {
+        let inverse = self.redo.pop().map(|edit| self.apply(edit));
+        self.undo.extend(inverse);
+    }
+
+    fn edit(&mut self, edit: Edit) {
+        let inverse = self.apply(edit);
+        self.undo.push(inverse);
+        self.redo.clear();
+    }
+
+    fn apply(&mut self, edit: Edit) -> Edit {
+        match edit {
+            Edit::Insert { runs, show } => {
+                let top = runs[0].id;
+                self.runs.extend(runs);
+                self.runs.sort_by_key(|run| run.id);
+                self.current = show;
+                Edit::Remove(top)
+            }
+            Edit::Remove(top) => {
+                let mut doomed = vec![top];
+                let is_doomed = |run: &mut Run| {
+                    doomed.extend(
+                        run.parent.filter(|parent| doomed.contains(parent)).map(|_| run.id),
+                    );
+                    doomed.contains(&run.id)
+                };
+                let (runs, show): (Vec<_>, _) =
+                    (self.runs.extract_if(.., is_doomed).collect(), self.current);
+                if doomed.contains(&self.current) {
+                    self.current = runs[0].parent.unwrap_or(self.runs[0].id);
+                }
+                Edit::Insert { runs, show }
+            }
+            Edit::Rename(id, label) => {
+                let index = self.index_of(id);
+                Edit::Rename(id, std::mem::replace(&mut self.runs[index].label, label))
+            }
+        }
+    }
+
+    fn index_of(&self, id: RunId) -> usize {
+        self.runs.iter().position(|run| run.id == id).unwrap_or(0)
+    }
+}

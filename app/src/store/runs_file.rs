@@ -1,0 +1,109 @@
+//! A tree of runs as one file: a header, and then each run's line followed by its whole trace.
+
+use std::io::{self, Read, Write};
+
+use anyhow::{Context, ensure};
+use serde::{Deserialize, Serialize};
+use synscope_model::{Lines, ReadError, Trace, write_line};
+
+use crate::session::{Breakpoint, Run, RunId, Tree};
+
+const VERSION: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
+struct Header {
+    #[serde(rename = "synscope-runs")]
+    version: u32,
+    runs: usize,
+    current: RunId,
+    #[serde(default)]
+    breakpoints: Vec<Breakpoint>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Divider {
+    Run {
+        id: RunId,
+        parent: Option<RunId>,
+        label: String,
+        position: usize,
+    },
+    /// The last line. Without it the file was cut.
+    Done(bool),
+}
+
+pub fn write(tree: &Tree, out: &mut impl Write) -> io::Result<()> {
+    let (runs, current) = (tree.runs().len(), tree.current().id);
+    write_line(
+        out,
+        &Header { version: VERSION, runs, current, breakpoints: tree.breakpoints.clone() },
+    )?;
+    for run in tree.runs() {
+        write_line(
+            out,
+            &Divider::Run {
+                id: run.id,
+                parent: run.parent,
+                label: run.label.clone(),
+                position: run.position,
+            },
+        )?;
+        run.trace.write(out)?;
+    }
+    write_line(out, &Divider::Done(true))
+}
+
+/// Reads a file of runs, or a single trace as a tree of one.
+pub fn read(input: impl Read) -> anyhow::Result<Tree> {
+    #[derive(Deserialize)]
+    struct Version {
+        #[serde(rename = "synscope-runs")]
+        found: u64,
+    }
+
+    let mut lines = Lines::new(input);
+    ensure!(lines.advance()?, ReadError::Empty);
+    let Ok(Version { found }) = lines.parse() else {
+        return Ok(Tree::new("Recorded run", Trace::read_section(&mut lines, |_| false)?));
+    };
+    let line = lines.number();
+    ensure!(found == u64::from(VERSION), ReadError::UnknownVersion { line, found, known: VERSION });
+    let header: Header = lines.parse()?;
+    let cut = |read: usize| {
+        format!(
+            "the file is cut short, in run {} of {}",
+            read.clamp(1, header.runs.max(1)),
+            header.runs
+        )
+    };
+
+    let mut runs: Vec<Run> = Vec::new();
+    lines.advance()?;
+    loop {
+        ensure!(!lines.text().is_empty(), cut(runs.len()));
+        let Divider::Run { id, parent, label, position } = lines.parse()? else { break };
+        let is_known = |id| runs.iter().any(|run| run.id == id);
+        let fits = !is_known(id) && parent.map_or(runs.is_empty(), is_known);
+        ensure!(
+            fits,
+            "line {}: a run needs an id of its own, and a parent that comes before it",
+            lines.number()
+        );
+        ensure!(lines.advance()?, cut(runs.len() + 1));
+        let trace = Trace::read_section(&mut lines, is_divider)?;
+        runs.push(Run::new(id, parent, label, trace, position));
+    }
+    ensure!(
+        runs.len() == header.runs,
+        "the file should hold {} runs, and holds {}",
+        header.runs,
+        runs.len()
+    );
+    Tree::of(runs, header.current, header.breakpoints).context("the file holds no runs")
+}
+
+fn is_divider(line: &str) -> bool {
+    let key = line.strip_prefix('{').unwrap_or_default().trim_start();
+    key.starts_with("\"run\"") || key.starts_with("\"done\"")
+}

@@ -1,0 +1,50 @@
+//! Finding the source files that a trace names. Only a trusted target's may be read.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, ensure};
+use synscope_model::{CommandLine, Target, words::phrase};
+use synscope_samples::Sample;
+
+const LARGEST_FILE: u64 = 2 << 20;
+const LONGEST_LINE: usize = 500;
+
+/// A file's lines, ready to be drawn.
+pub fn read(target: &Target, file: &str) -> anyhow::Result<Vec<String>> {
+    let text = match target {
+        // A sample needs no consent, so its trace must not be able to name a file on disk.
+        Target::Sample { name, .. } => {
+            let source = &Sample::named(name)?.source;
+            ensure!(
+                Path::new(file).ends_with(source.file_name),
+                "{file} is not part of this sample."
+            );
+            source.text.to_owned()
+        }
+        Target::Command(command) => {
+            let path = find(command, file)
+                .with_context(|| format!("{file} was not found in or above {}.", command.dir))?;
+            ensure!(path.metadata()?.len() <= LARGEST_FILE, "{file} is too large to show.");
+            String::from_utf8_lossy(
+                &std::fs::read(&path).with_context(|| format!("Cannot read {file}"))?,
+            )
+            .into_owned()
+        }
+    };
+    let line = |line: &str| {
+        phrase::printable(&line[..line.floor_char_boundary(LONGEST_LINE)].replace('\t', "    "))
+    };
+    Ok(text.lines().map(line).collect())
+}
+
+/// The compiler names files from the workspace's root, which lies above the working directory or
+/// above the program.
+fn find(command: &CommandLine, file: &str) -> Option<PathBuf> {
+    let (dir, program) = (Path::new(&command.dir), Path::new(&command.dir).join(&command.program));
+    program
+        .ancestors()
+        .skip(1)
+        .chain(dir.ancestors())
+        .map(|root| root.join(file))
+        .find(|path| path.is_file())
+}

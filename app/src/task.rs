@@ -1,0 +1,84 @@
+//! Work on another thread, so that no frame waits for it.
+
+use std::sync::{
+    Arc,
+    atomic::{AtomicU64, Ordering},
+};
+
+use crossbeam_channel::{Receiver, Sender, TryRecvError, bounded};
+
+/// Tells whoever polls that there is something new.
+pub type Waker = Arc<dyn Fn() + Send + Sync>;
+
+/// Dropping it cancels the work.
+pub struct Task<T> {
+    result: Receiver<anyhow::Result<T>>,
+    progress: Arc<Progress>,
+    _keeps_running: Sender<()>,
+}
+
+#[derive(Default)]
+struct Progress {
+    done: AtomicU64,
+    total: AtomicU64,
+}
+
+/// The worker's side of a task.
+pub struct Control {
+    progress: Arc<Progress>,
+    /// Nothing is ever sent. It disconnects when the task is cancelled.
+    pub cancelled: Receiver<()>,
+}
+
+impl Control {
+    /// For work that is done on the calling thread, and stops when `cancelled` is ready.
+    pub fn until(cancelled: Receiver<()>) -> Self {
+        Self { progress: Arc::default(), cancelled }
+    }
+
+    pub fn report(&self, done: u64, total: u64) {
+        self.progress.done.store(done, Ordering::Relaxed);
+        self.progress.total.store(total, Ordering::Relaxed);
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.cancelled.try_recv() == Err(TryRecvError::Disconnected)
+    }
+}
+
+impl<T: Send + 'static> Task<T> {
+    pub fn spawn(
+        waker: Waker,
+        work: impl FnOnce(&Control) -> anyhow::Result<T> + Send + 'static,
+    ) -> Self {
+        let ((sender, result), (keeps_running, cancelled)) = (bounded(1), bounded(0));
+        let control = Control::until(cancelled);
+        let progress = control.progress.clone();
+        std::thread::spawn(move || {
+            let _ = sender.send(work(&control));
+            waker();
+        });
+        Self { result, progress, _keeps_running: keeps_running }
+    }
+
+    pub fn poll(&self) -> Option<anyhow::Result<T>> {
+        match self.result.try_recv() {
+            Ok(result) => Some(result),
+            Err(TryRecvError::Empty) => None,
+            Err(TryRecvError::Disconnected) => {
+                Some(Err(anyhow::anyhow!("the work stopped unexpectedly")))
+            }
+        }
+    }
+
+    /// Waits for the work to end.
+    pub fn finish(self) {
+        let _ = self.result.recv();
+    }
+
+    /// From 0 to 1, if the work knows.
+    pub fn fraction(&self) -> Option<f32> {
+        let total = self.progress.total.load(Ordering::Relaxed);
+        (total > 0).then(|| self.progress.done.load(Ordering::Relaxed) as f32 / total as f32)
+    }
+}

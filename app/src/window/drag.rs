@@ -1,0 +1,197 @@
+//! Moving a request ahead of an event that it races with, by pointer or by keyboard.
+
+use egui::{Context, Key, Modifiers};
+use synscope_model::{
+    Asked, Change, EventId, Future, Trace,
+    words::{phrase, race},
+};
+
+use super::desk::{Intent, Shared};
+use crate::session::{Move, RunsCommand, Session};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Hand {
+    Pointer,
+    Keyboard,
+}
+
+/// What dropping would do.
+pub enum Verdict {
+    /// It is over nothing, or over itself.
+    Nothing,
+    /// Fork, dropping this cone.
+    Fork(Change, Future),
+    /// Neither request has completed yet, so the dragged one can simply have the next permit.
+    Grant,
+    Refused(String),
+}
+
+pub struct Drag {
+    pub request: Asked,
+    pub hand: Hand,
+    /// The events that it can go ahead of, in ascending order.
+    pub targets: Vec<EventId>,
+    pub over: Option<Asked>,
+    pub verdict: Verdict,
+}
+
+impl Drag {
+    pub fn start(session: &Session, request: Asked, hand: Hand) -> Self {
+        const MOST_TARGETS: usize = 5_000;
+        let mut targets: Vec<_> = session
+            .races()
+            .iter()
+            .flat_map(|races| races.targets(request).take(MOST_TARGETS))
+            .collect();
+        targets.reverse();
+        let nearest = targets.last().copied().filter(|_| hand == Hand::Keyboard);
+        let mut drag = Self { request, hand, targets, over: None, verdict: Verdict::Nothing };
+        drag.hover(session, nearest.map(Asked::Completed));
+        drag
+    }
+
+    pub fn is_target(&self, asked: Asked) -> bool {
+        asked.event().is_some_and(|event| self.targets.binary_search(&event).is_ok())
+    }
+
+    /// Whether the variant in preview loses this row.
+    pub fn drops(&self, trace: &Trace, asked: Asked) -> bool {
+        match (&self.verdict, asked) {
+            _ if asked == self.request => false,
+            (Verdict::Fork(_, dropped), Asked::Completed(event)) => dropped.contains(trace, event),
+            (Verdict::Fork(_, dropped), Asked::Pending(_)) => dropped.leads_to(trace, asked),
+            _ => false,
+        }
+    }
+
+    fn hover(&mut self, session: &Session, spot: Option<Asked>) {
+        let spot = spot.filter(|&spot| spot != self.request);
+        if std::mem::replace(&mut self.over, spot) == spot {
+            return;
+        }
+        let (trace, winner) = (session.trace(), self.request);
+        let can_be_granted = || {
+            let here = session.position() == trace.len();
+            matches!(winner, Asked::Pending(thread) if here && session.cursor().state().ready(thread).is_some())
+        };
+        self.verdict = match (spot, session.races()) {
+            (None, _) => Verdict::Nothing,
+            (_, None) => {
+                Verdict::Refused("The races of this run have not been worked out.".to_owned())
+            }
+            (Some(Asked::Pending(_)), _) if can_be_granted() => Verdict::Grant,
+            (Some(Asked::Pending(_)), _) => Verdict::Refused(
+                "That request has not completed, so there is nothing to go ahead of.".to_owned(),
+            ),
+            (Some(Asked::Completed(loser)), Some(races)) => match (Change { loser, winner }) {
+                change if races.allows(change) => Verdict::Fork(change, Future::of(trace, loser)),
+                change => Verdict::Refused(race::why_not(trace, change)),
+            },
+        };
+    }
+
+    /// For the status line.
+    pub fn sentence(&self, trace: &Trace) -> String {
+        let who = &trace.names()[trace.asked_after(self.request).0];
+        let (drop, cancel) = match self.hand {
+            Hand::Pointer => ("Release", "Esc cancels."),
+            Hand::Keyboard => ("Press Enter", "↑ and ↓ choose; Esc cancels."),
+        };
+        match &self.verdict {
+            Verdict::Fork(change, _) => format!(
+                "{drop} to run {}. What is faded will be dropped. {cancel}",
+                race::label(trace, &[*change])
+            ),
+            Verdict::Grant => format!("{drop} to give {who} the next permit."),
+            Verdict::Refused(why) => why.clone(),
+            Verdict::Nothing if self.targets.is_empty() => {
+                match trace.asked(self.request).filter(|request| !request.op.can_race()) {
+                    Some(request) => race::never_races(request.op),
+                    None => format!(
+                        "{who} could not have come earlier here. Hold it over an event to see why."
+                    ),
+                }
+            }
+            Verdict::Nothing => format!(
+                "{who} can go ahead of {}, lit up now. {cancel}",
+                phrase::count(self.targets.len(), "event")
+            ),
+        }
+    }
+
+    fn choose(&mut self, session: &Session, step: isize) {
+        let current = self
+            .over
+            .and_then(Asked::event)
+            .and_then(|event| self.targets.binary_search(&event).ok());
+        if let Some(&next) =
+            current.and_then(|index| self.targets.get(index.checked_add_signed(step)?))
+        {
+            self.hover(session, Some(Asked::Completed(next)));
+        }
+    }
+
+    fn drop_intent(&self, trace: &Trace) -> Option<Intent> {
+        match self.verdict {
+            Verdict::Fork(change, _) => Some(RunsCommand::Fork(vec![change]).into()),
+            Verdict::Grant => Some(Move::Grant(trace.asked_after(self.request).0).into()),
+            Verdict::Nothing | Verdict::Refused(_) => None,
+        }
+    }
+}
+
+/// How a drag ended.
+pub enum Ending {
+    Dropped(Intent),
+    Refused(String),
+    Cancelled,
+}
+
+/// Before the panels: takes the keys that belong to a drag.
+pub fn take_keys(ctx: &Context, session: &Session, shared: &mut Shared) -> Option<Ending> {
+    let drag = shared.drag.as_mut()?;
+    let pressed = |key| ctx.input_mut(|input| input.consume_key(Modifiers::NONE, key));
+    if pressed(Key::Escape) {
+        return Some(Ending::Cancelled);
+    }
+    if drag.hand == Hand::Pointer {
+        return None;
+    }
+    for (key, step) in [(Key::ArrowUp, -1), (Key::ArrowDown, 1)] {
+        if pressed(key) {
+            drag.choose(session, step);
+            shared.reveals += 1;
+        }
+    }
+    let clicked = ctx.input(|input| input.pointer.any_pressed());
+    (pressed(Key::Enter) || drag.targets.is_empty())
+        .then(|| end(session, drag))
+        .or(clicked.then_some(Ending::Cancelled))
+}
+
+/// After the panels: follows the pointer to the spot that they found under it.
+pub fn follow_pointer(ctx: &Context, session: &Session, shared: &mut Shared) -> Option<Ending> {
+    let spot = shared.drop_spot.take();
+    let drag = shared.drag.as_mut().filter(|drag| drag.hand == Hand::Pointer)?;
+    let before = drag.over;
+    drag.hover(session, spot);
+    if drag.over != before {
+        ctx.request_repaint();
+    }
+    ctx.set_cursor_icon(match drag.verdict {
+        Verdict::Refused(_) => egui::CursorIcon::NotAllowed,
+        _ => egui::CursorIcon::Grabbing,
+    });
+    (!ctx.input(|input| input.pointer.primary_down())).then(|| end(session, drag))
+}
+
+fn end(session: &Session, drag: &Drag) -> Ending {
+    match (drag.drop_intent(session.trace()), &drag.verdict) {
+        (Some(intent), _) => Ending::Dropped(intent),
+        (None, Verdict::Refused(why)) => Ending::Refused(why.clone()),
+        (None, _) if drag.hand == Hand::Keyboard => {
+            Ending::Refused("This request could not have come any earlier.".to_owned())
+        }
+        (None, _) => Ending::Cancelled,
+    }
+}

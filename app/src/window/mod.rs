@@ -1,0 +1,63 @@
+//! The window. Panels read the session and emit intents; nothing here holds a rule of its own.
+
+mod actions;
+mod app;
+mod banner;
+mod desk;
+mod dialogs;
+mod dock;
+mod drag;
+mod jobs;
+mod panels;
+mod preferences;
+mod start;
+mod status;
+mod theme;
+mod toolbar;
+mod widgets;
+mod workspace;
+
+use std::path::PathBuf;
+
+pub use app::App;
+use synscope_model::Target;
+
+use crate::environment::Environment;
+
+/// What the window shows first.
+pub enum Opening {
+    Gallery,
+    File(PathBuf),
+    Debug(Target),
+}
+
+const WITHOUT_A_WINDOW: &str = "These commands need no window: `synscope record`, `replay`, `show`, `races`, `fork` and `export`; see `synscope --help`";
+
+/// Shows the window until it is closed.
+pub fn open(environment: Environment, opening: Opening) -> anyhow::Result<()> {
+    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    if !cfg!(target_os = "macos")
+        && !["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].into_iter().any(is_set)
+    {
+        anyhow::bail!("there is no display to open the window on. {WITHOUT_A_WINDOW}");
+    }
+    let viewport = egui::ViewportBuilder::default()
+        .with_app_id("synscope")
+        .with_title("Synscope")
+        .with_icon(eframe::icon_data::from_png_bytes(synscope_assets::ICON_PNG)?)
+        .with_inner_size([1440.0, 860.0])
+        .with_min_inner_size([860.0, 520.0])
+        .with_drag_and_drop(true);
+    let options = eframe::NativeOptions { viewport, ..Default::default() };
+    let create: eframe::AppCreator<'_> =
+        Box::new(|context| Ok(Box::new(App::new(&context.egui_ctx, environment, opening))));
+    eframe::run_native("Synscope", options, create).map_err(|error| {
+        anyhow::anyhow!("cannot open the window on this display ({error}). {WITHOUT_A_WINDOW}")
+    })
+}
+
+impl eframe::App for App {
+    fn ui(&mut self, ui: &mut egui::Ui, _frame: &mut eframe::Frame) {
+        self.show(ui);
+    }
+}

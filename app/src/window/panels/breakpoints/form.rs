@@ -1,0 +1,206 @@
+//! Making a breakpoint that no click in a gutter can.
+
+use egui::{Context, DragValue, Id, TextEdit, Ui};
+use synscope_model::{Comparison, Filter, Gauge, ObjectId, ObjectKind, OpKind, Trigger};
+
+use super::words::{comparison_words, describe_trigger, gauge_words};
+use crate::{
+    session::{Breakpoint, BreakpointCommand},
+    window::{desk::Desk, widgets},
+};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Kind {
+    #[default]
+    Filter,
+    Level,
+    Text,
+    Occurrence,
+}
+
+#[derive(Default)]
+pub struct Form {
+    kind: Kind,
+    filter: Filter,
+    object: Option<synscope_model::Key>,
+    gauge: Option<Gauge>,
+    comparison: Option<Comparison>,
+    number: u64,
+    text: String,
+    whole: bool,
+    occurrence: Option<Trigger>,
+}
+
+impl Form {
+    /// Returns whether it is to stay open.
+    pub fn show(&mut self, ctx: &Context, desk: &mut Desk<'_>) -> bool {
+        let modal = egui::Modal::new(Id::unique("breakpoint"))
+            .frame(egui::Frame::window(&ctx.global_style()));
+        let shown = modal.show(ctx, |ui| {
+            ui.set_width(480.0);
+            ui.spacing_mut().item_spacing.y = 10.0;
+            ui.heading("Add a breakpoint");
+            ui.horizontal(|ui| {
+                for (kind, label) in [
+                    (Kind::Filter, "On events"),
+                    (Kind::Level, "On a number"),
+                    (Kind::Text, "On a text"),
+                    (Kind::Occurrence, "On an occurrence"),
+                ] {
+                    ui.radio_value(&mut self.kind, kind, label);
+                }
+            });
+            let trigger = match self.kind {
+                Kind::Filter => Some(self.on_events(ui, desk)),
+                Kind::Level => self.on_level(ui, desk),
+                Kind::Text => self.on_text(ui, desk),
+                Kind::Occurrence => self.on_occurrence(ui, desk),
+            };
+            ui.weak(trigger.as_ref().map_or("Choose what to stop on.".to_owned(), |trigger| {
+                widgets::one_line(&format!("Stop on: {}.", describe_trigger(desk.trace, trigger)))
+            }));
+            let add = trigger.map(|trigger| {
+                BreakpointCommand::Set(Breakpoint { trigger, enabled: true, from_hit: 1 }).into()
+            });
+            crate::window::dialogs::buttons(ui, vec![("Add", add)])
+        });
+        let closed = shown.should_close();
+        match shown.inner {
+            crate::window::dialogs::Verdict::Open => return !closed,
+            crate::window::dialogs::Verdict::Cancelled => {}
+            crate::window::dialogs::Verdict::Answered(intent) => desk.send(intent),
+        }
+        false
+    }
+
+    fn on_events(&mut self, ui: &mut Ui, desk: &Desk<'_>) -> Trigger {
+        let (catalog, names, filter) = (desk.catalog(), desk.names(), &mut self.filter);
+        ui.horizontal(|ui| {
+            let threads = names.threads().iter().map(|&thread| catalog[thread].key);
+            widgets::choice(ui, "By thread", &mut filter.thread, threads, |&key| {
+                catalog.thread_with(key).map_or("?", |thread| &names[thread]).to_owned()
+            });
+            pick_object(ui, desk, &mut filter.object, |_| true);
+            widgets::choice(
+                ui,
+                "Of operation",
+                &mut filter.op,
+                OpKind::ALL.iter().copied(),
+                |op| op.name().to_owned(),
+            );
+        });
+        ui.horizontal(|ui| {
+            for (name, field) in [
+                ("Method", &mut filter.method),
+                ("Condition", &mut filter.condition),
+                ("Label", &mut filter.label),
+            ] {
+                let mut text = field.take().unwrap_or_default();
+                text_field(ui, name, &mut text);
+                *field = Some(text).filter(|text| !text.is_empty());
+            }
+        });
+        Trigger::Filter(filter.clone())
+    }
+
+    fn on_level(&mut self, ui: &mut Ui, desk: &Desk<'_>) -> Option<Trigger> {
+        let shown = ui.horizontal(|ui| {
+            let object = pick_object(ui, desk, &mut self.object, |_| true)?;
+            let info = &desk.catalog()[object];
+            let mut gauges = match info.kind {
+                ObjectKind::Monitor { discipline } if discipline.has_reentry_queue() => {
+                    vec![Gauge::Callers, Gauge::ReentryQueue]
+                }
+                ObjectKind::Monitor { .. } => vec![Gauge::Callers],
+                _ => vec![Gauge::Value, Gauge::Callers],
+            };
+            gauges.extend(
+                info.conditions
+                    .iter()
+                    .map(|&condition| Gauge::Condition(desk.names()[condition].to_owned())),
+            );
+            self.gauge = self
+                .gauge
+                .take()
+                .filter(|gauge| gauges.contains(gauge))
+                .or(gauges.first().cloned());
+            self.comparison.get_or_insert(Comparison::AtLeast);
+            widgets::choice(ui, "Which number", &mut self.gauge, gauges.into_iter(), gauge_words);
+            let comparisons =
+                [Comparison::AtLeast, Comparison::Equal, Comparison::AtMost].into_iter();
+            widgets::choice(ui, "Comparison", &mut self.comparison, comparisons, |&comparison| {
+                comparison_words(comparison).to_owned()
+            });
+            ui.add(DragValue::new(&mut self.number).speed(0.05)).accessible_name("Number");
+            Some(Trigger::Level {
+                object: info.key,
+                gauge: self.gauge.clone()?,
+                comparison: self.comparison?,
+                number: self.number,
+            })
+        });
+        shown.inner
+    }
+
+    fn on_text(&mut self, ui: &mut Ui, desk: &Desk<'_>) -> Option<Trigger> {
+        ui.horizontal(|ui| {
+            pick_object(ui, desk, &mut self.object, |kind| {
+                matches!(kind, ObjectKind::Monitor { .. } | ObjectKind::Variable)
+            });
+            text_field(ui, "Text", &mut self.text);
+            ui.checkbox(&mut self.whole, "The whole text");
+        });
+        Some(Trigger::Text {
+            object: self.object?,
+            text: Some(self.text.clone()).filter(|text| !text.is_empty())?,
+            whole: self.whole,
+        })
+    }
+
+    fn on_occurrence(&mut self, ui: &mut Ui, desk: &Desk<'_>) -> Option<Trigger> {
+        ui.horizontal(|ui| {
+            for trigger in [
+                Trigger::Race,
+                Trigger::LostSignal,
+                Trigger::Barging,
+                Trigger::Deadlock,
+                Trigger::Panic,
+            ] {
+                let label = describe_trigger(desk.trace, &trigger);
+                ui.selectable_value(&mut self.occurrence, Some(trigger), label);
+            }
+        });
+        self.occurrence.clone()
+    }
+}
+
+fn pick_object(
+    ui: &mut Ui,
+    desk: &Desk<'_>,
+    chosen: &mut Option<synscope_model::Key>,
+    fits: fn(ObjectKind) -> bool,
+) -> Option<ObjectId> {
+    let (catalog, names) = (desk.catalog(), desk.names());
+    chosen
+        .take_if(|key| catalog.object_with(*key).is_none_or(|object| !fits(catalog[object].kind)));
+    let objects = names
+        .objects()
+        .iter()
+        .map(|&object| &catalog[object])
+        .filter(|info| fits(info.kind))
+        .map(|info| info.key);
+    widgets::choice(ui, "On object", chosen, objects, |&key| {
+        catalog.object_with(key).map_or("?", |object| &names[object]).to_owned()
+    });
+    catalog.object_with((*chosen)?)
+}
+
+fn text_field(ui: &mut Ui, name: &str, text: &mut String) {
+    ui.add(
+        TextEdit::singleline(text)
+            .hint_text(name)
+            .desired_width(140.0)
+            .margin(egui::vec2(6.0, 4.0)),
+    )
+    .accessible_name(name);
+}

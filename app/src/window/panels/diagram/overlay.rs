@@ -1,0 +1,120 @@
+//! What the window lays under and over the diagram: causality, the future, and a drag's preview.
+
+use egui::{Painter, Rect, Shape, Stroke, StrokeKind, pos2, vec2};
+use synscope_model::Asked;
+
+use crate::{
+    diagram::{Pattern, Sheet},
+    palette::tint,
+    window::{desk::Desk, drag::Verdict, widgets},
+};
+
+/// A row across the whole body. However thin rows are, it can be seen.
+fn band(sheet: &Sheet<'_>, body: Rect, row: usize) -> Rect {
+    let top = sheet.y(row as f64);
+    Rect::from_x_y_ranges(body.x_range(), top..=sheet.y(row as f64 + 1.0).max(top + 2.0))
+}
+
+/// One row for each band that can be told apart, with that band.
+fn sampled<'a>(sheet: &'a Sheet<'_>, body: Rect) -> impl Iterator<Item = (Asked, Rect)> + 'a {
+    let stride = (4.0 / sheet.row_height).ceil() as usize;
+    let band = move |row: usize| {
+        band(sheet, body, row).with_max_y(sheet.y((row + stride).min(sheet.rows.count()) as f64))
+    };
+    sheet
+        .visible_rows()
+        .step_by(stride)
+        .filter_map(move |row| Some((sheet.rows.at(row)?, band(row))))
+}
+
+pub fn beneath(painter: &Painter, desk: &mut Desk<'_>, sheet: &Sheet<'_>, body: Rect) {
+    let (trace, palette) = (desk.trace, desk.palette);
+    let Some(selected) = desk.shared.selection.filter(|_| desk.shared.drag.is_none()) else {
+        return;
+    };
+    if let Some(root) = selected.event().or(trace.asked_after(selected).1) {
+        let (past, future) = desk.shared.cones(desk.session, root);
+        for (asked, band) in sampled(sheet, body).filter(|&(asked, _)| asked != selected) {
+            let follows = asked.event().map_or_else(
+                || future.leads_to(trace, asked),
+                |event| future.contains(trace, event),
+            );
+            let color = match asked.event() {
+                Some(event) if past.contains(trace, event) => palette.past,
+                _ if follows && selected.event().is_some() => palette.future,
+                _ => continue,
+            };
+            painter.rect_filled(band, 0.0, tint(color, 0.13));
+        }
+    }
+}
+
+pub fn above(painter: &Painter, desk: &Desk<'_>, sheet: &Sheet<'_>, body: Rect) {
+    let palette = desk.palette;
+    let now = sheet.y(desk.position() as f64).round();
+    if desk.position() < desk.trace.len() && desk.shared.drag.is_none() {
+        painter.rect_filled(
+            sheet.area.with_min_y(now.max(body.top())),
+            0.0,
+            tint(palette.canvas, 0.52),
+        );
+    }
+    let now = if desk.position() == 0 { now + 1.0 } else { now };
+    painter.hline(body.x_range(), now, Stroke::new(1.5, palette.accent));
+    let tip = pos2(body.left() + 8.0, now);
+    painter.add(Shape::convex_polygon(
+        vec![tip, tip + vec2(-8.0, 5.0), tip + vec2(-8.0, -5.0)],
+        palette.accent,
+        Stroke::NONE,
+    ));
+
+    let outline = |asked, color| {
+        if let Some(row) = sheet.rows.row_of(asked) {
+            painter.rect(
+                band(sheet, body, row).shrink2(vec2(1.0, 0.0)),
+                4.0,
+                tint(color, 0.1),
+                Stroke::new(1.2, color),
+                StrokeKind::Inside,
+            );
+        }
+    };
+    let Some(drag) = &desk.shared.drag else {
+        if let Some(selected) = desk.shared.selection {
+            outline(selected, palette.accent);
+            let rivals = selected
+                .event()
+                .zip(desk.races.as_ref())
+                .into_iter()
+                .flat_map(|(event, races)| races.rivals(event));
+            rivals.for_each(|rival| outline(rival, tint(palette.race, 0.6)));
+        }
+        return;
+    };
+    for (_, band) in sampled(sheet, body).filter(|&(asked, _)| drag.drops(desk.trace, asked)) {
+        painter.rect_filled(band, 0.0, tint(palette.canvas, 0.78));
+    }
+    let visible = sheet.visible_rows();
+    for target in drag.targets.iter().filter(|target| visible.contains(&target.index())) {
+        outline(Asked::Completed(*target), palette.race);
+    }
+    outline(drag.request, palette.accent);
+    match (&drag.verdict, drag.over) {
+        (Verdict::Refused(_), Some(over)) => outline(over, palette.danger),
+        (Verdict::Fork(change, _), _) => {
+            let Some(request) = desk.trace.asked(drag.request) else { return };
+            let mut ghost = Vec::new();
+            if let Some(span) = sheet.arrow_span(request) {
+                sheet.arrow(
+                    span,
+                    sheet.y(change.loser.index() as f64 + 0.5),
+                    desk.color(request.thread),
+                    Pattern::Solid,
+                    &mut ghost,
+                );
+            }
+            widgets::paint_marks(painter, ghost);
+        }
+        _ => {}
+    }
+}

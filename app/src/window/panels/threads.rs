@@ -1,0 +1,207 @@
+//! What each thread wants next and what it holds. This is where the user takes the wheel.
+
+use egui::{Button, Rect, RichText, Role, Sense, Ui, WidgetInfo, pos2, vec2};
+use synscope_model::{Status, ThreadId, words::phrase};
+
+use crate::{
+    diagram::Lane,
+    palette::tint,
+    session::{Activity, Move},
+    window::{
+        desk::{Desk, LookIntent, ViewIntent},
+        panels::Panel,
+        status, theme,
+        widgets::{self, Focus, Follow, RowScroll},
+    },
+};
+
+const ROW: f32 = 58.0;
+
+#[derive(Default)]
+pub struct Threads {
+    scroll: RowScroll,
+    follow: Follow,
+}
+
+impl Threads {
+    pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk<'_>) {
+        let is_thread = |lane| if let Lane::Thread(thread) = lane { Some(thread) } else { None };
+        let threads: Vec<_> = Lane::all(desk.trace).filter_map(is_thread).collect();
+        if threads.is_empty() {
+            return widgets::empty(
+                ui,
+                egui_material_icons::icons::ICON_GROUPS,
+                "Each thread appears here, with what it wants next.",
+            );
+        }
+        let wanted = self.follow.check(desk).and_then(|focus| match focus {
+            Focus::Request(asked) => Some(desk.trace.asked(asked)?.thread),
+            Focus::Position if threads.len() > 12 => desk.session.next_thread(),
+            Focus::Position => None,
+        });
+        let wanted = threads.iter().position(|&thread| Some(thread) == wanted);
+        self.scroll.list(ui, threads.len(), ROW, wanted, |ui, index, rect| {
+            row(ui, desk, threads[index], rect)
+        });
+    }
+}
+
+fn row(ui: &mut Ui, desk: &mut Desk<'_>, thread: ThreadId, rect: Rect) {
+    let (palette, catalog, name) = (desk.palette, desk.catalog(), &desk.names()[thread]);
+    let is_busy = desk.session.activity() == Activity::InOwnCode(thread);
+    let status = if is_busy { Status::Running } else { desk.state().status(thread) };
+    let (wish, color) = match status {
+        Status::Ready(request) => {
+            (format!("wants to {}", phrase::action(catalog, request.op)), palette.text)
+        }
+        Status::Blocked(request, _) => (
+            format!(
+                "blocked: {} {}",
+                phrase::label(catalog, request.op),
+                phrase::operand(catalog, request.op)
+            ),
+            palette.danger,
+        ),
+        Status::Running => ("running its own code".to_owned(), palette.race),
+        Status::Unborn => ("not spawned yet".to_owned(), palette.faint),
+        Status::Returned => ("ended".to_owned(), palette.faint),
+        Status::Panicked => ("panicked".to_owned(), palette.danger),
+    };
+    let wish = match status {
+        Status::Blocked(_, synscope_model::Obstacle::NoSignal(condition)) => {
+            format!("blocked: wait {}", &desk.names()[condition])
+        }
+        _ => wish,
+    };
+    let facts = facts(desk, thread, status);
+    let next =
+        desk.session.cursor().next_of(desk.trace, thread).filter(|_| status != Status::Unborn);
+    let response = ui.interact(rect, ui.scope_id().with(thread), Sense::click());
+    response.widget_info(|| {
+        WidgetInfo::labeled(
+            Role::ListItem,
+            true,
+            format!("Thread {name}: {wish}; {}", facts.join("; ")),
+        )
+    });
+    widgets::paint_row(
+        ui,
+        rect,
+        next.is_some() && next == desk.shared.selection,
+        response.hovered(),
+    );
+    ui.painter().hline(rect.x_range(), rect.bottom(), (1.0, tint(palette.border, 0.6)));
+
+    let inner = rect.shrink2(vec2(9.0, 0.0));
+    let button =
+        Rect::from_min_size(pos2(inner.right() - 50.0, rect.top() + 4.0), vec2(50.0, 20.0));
+    let has_button = matches!(status, Status::Ready(_) | Status::Blocked(..));
+    let chip = widgets::chip_at(ui, desk, pos2(inner.left(), button.center().y), thread);
+    let (font, is_around) =
+        (theme::semibold(12.5), !matches!(status, Status::Unborn | Status::Returned));
+    let short = widgets::short_name(
+        ui,
+        name,
+        if has_button { button.left() } else { inner.right() } - chip.right() - 10.0,
+        &font,
+    );
+    widgets::fitted(
+        ui,
+        chip.right_center() + vec2(6.0, 0.0),
+        inner.right(),
+        &short,
+        font,
+        if is_around { palette.text } else { palette.muted },
+    );
+    widgets::fitted(
+        ui,
+        pos2(inner.left(), rect.top() + 33.0),
+        inner.right(),
+        &wish,
+        theme::regular(12.0),
+        color,
+    );
+    widgets::fitted(
+        ui,
+        pos2(inner.left(), rect.top() + 48.0),
+        inner.right(),
+        &facts.join(" · "),
+        theme::regular(11.0),
+        palette.muted,
+    );
+    let response = response.on_hover_ui(|ui| {
+        ui.label(widgets::one_line(&format!(
+            "{name} {}.",
+            phrase::status(catalog, desk.state(), thread)
+        )));
+        facts.iter().for_each(|fact| drop(ui.weak(widgets::one_line(fact))));
+    });
+    if let Some(asked) = next.filter(|_| response.clicked()) {
+        desk.send(ViewIntent::Reveal(asked));
+    }
+
+    let text = |label| RichText::new(label).size(11.5);
+    match (status, next) {
+        (Status::Ready(_), _) => {
+            let is_next = desk.session.next_thread() == Some(thread);
+            let forks = !is_next && desk.position() < desk.trace.len();
+            let (grant, hint) = match (is_next, forks) {
+                (true, _) => (
+                    Button::new(text("Grant").color(palette.on_fill)).fill(palette.accent),
+                    "Step gives this thread the next permit.",
+                ),
+                (_, true) => (
+                    Button::new(text("Grant")),
+                    "Give it the next permit instead. That forks the run.",
+                ),
+                _ => (Button::new(text("Grant")), "Give it the next permit."),
+            };
+            if widgets::small_button(ui, button, thread, grant)
+                .accessible_name(format!("Grant {name}"))
+                .on_hover_text(hint)
+                .clicked()
+            {
+                desk.send(Move::Grant(thread));
+            }
+        }
+        (Status::Blocked(..), Some(asked)) => {
+            let why = widgets::small_button(ui, button, thread, Button::new(text("Why?")))
+                .accessible_name(format!("Why is {name} blocked?"));
+            if why.on_hover_text("Why is this thread blocked?").clicked() {
+                desk.send(ViewIntent::Reveal(asked));
+                desk.send(LookIntent::Show(Panel::Inspector));
+            }
+        }
+        _ => {}
+    }
+}
+
+/// Why it is blocked, what it holds, and how often it was overtaken.
+fn facts(desk: &Desk<'_>, thread: ThreadId, status: Status) -> Vec<String> {
+    let (state, names) = (desk.state(), desk.names());
+    let mut facts = Vec::new();
+    let held = names.objects().iter().filter(|&&object| state[object].holders().contains(&thread));
+    let held: Vec<_> = held.take(12).map(|&object| &names[object]).collect();
+    if !held.is_empty() {
+        facts.push(format!("holds {}", held.join(", ")));
+    }
+    match desk.session.analysis().overtakes.count(desk.trace, thread, desk.position()) {
+        None | Some(0) => {}
+        Some(count) => facts.push(format!("overtaken {}×", phrase::number(count))),
+    }
+    match status {
+        Status::Blocked(request, obstacle) => {
+            let holders = state.wait(thread).map(|wait| wait.holders).unwrap_or_default();
+            facts.push(match holders[..] {
+                [holder] if request.op.object().is_some() => {
+                    format!("waits for {}", names.initials(holder))
+                }
+                _ => phrase::obstacle(desk.catalog(), state, request.op, obstacle),
+            });
+        }
+        Status::Ready(request) => facts.push(desk.catalog()[request.place].short()),
+        Status::Running => facts.insert(0, status::last_seen(desk, thread)),
+        Status::Unborn | Status::Returned | Status::Panicked => {}
+    }
+    facts
+}

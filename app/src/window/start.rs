@@ -1,0 +1,305 @@
+//! The start page: recorded runs, samples, and the user's own files.
+
+use std::{collections::HashMap, path::PathBuf};
+
+use egui::{
+    Align, Frame, Label, Layout, Margin, Rect, RichText, Role, Sense, Stroke, StrokeKind, TextEdit,
+    Ui, WidgetInfo, pos2, vec2,
+};
+use egui_material_icons::icons::*;
+use synscope_model::{Outcome, Target, Trace};
+use synscope_samples::{RECORDINGS, Recording, SAMPLES, Sample, Values};
+
+use super::{
+    desk::{FileIntent, Intent},
+    dialogs::{Question, TRIES, typed_path},
+    jobs::file_title,
+    status::outcome_look,
+    theme, widgets,
+};
+use crate::{
+    environment::Environment,
+    palette::tint,
+    store::recovery::{self, Orphan},
+};
+
+pub struct StartPage {
+    typed_path: String,
+    /// The parameters that the user has changed: a count, or the index of a choice.
+    params: HashMap<(&'static str, &'static str), usize>,
+    orphans: Vec<Orphan>,
+    outcomes: Vec<Outcome>,
+}
+
+impl StartPage {
+    pub fn new(environment: &Environment) -> Self {
+        let outcome = |recording: &Recording| {
+            Trace::read(recording.trace.as_bytes()).map(|trace| trace.outcome().clone())
+        };
+        let outcomes =
+            RECORDINGS.iter().map(|recording| outcome(recording).unwrap_or_default()).collect();
+        Self {
+            typed_path: String::new(),
+            params: HashMap::new(),
+            orphans: recovery::orphans(environment),
+            outcomes,
+        }
+    }
+
+    pub fn refresh(&mut self, environment: &Environment) {
+        self.orphans = recovery::orphans(environment);
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, recent: &[PathBuf], intents: &mut Vec<Intent>) {
+        const WIDEST: f32 = 1000.0;
+        let palette = theme::palette(ui.ctx());
+        let side = Frame::new().fill(palette.panel).inner_margin(20);
+        egui::Panel::left("own work").frame(side).exact_size(300.0).resizable(false).show(
+            ui,
+            |ui| {
+                egui::ScrollArea::vertical()
+                    .auto_shrink(false)
+                    .show(ui, |ui| self.own_work(ui, recent, intents));
+            },
+        );
+        egui::CentralPanel::default().frame(Frame::new().fill(palette.canvas)).show(ui, |ui| {
+            egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+                let margin = ((ui.available_width() - WIDEST) / 2.0).max(28.0);
+                let column = ui.available_rect_before_wrap().shrink2(vec2(margin, 0.0));
+                ui.scope_builder(egui::UiBuilder::new().max_rect(column), |ui| {
+                    heading(ui, "Step through a recorded run", "Each one starts the real program, paused before its first permit.");
+                    self.recordings(ui, intents);
+                    heading(ui, "Run a sample your way", "Debug lets you choose every step. Record takes the order that the machine gives.");
+                    SAMPLES.iter().for_each(|sample| self.sample(ui, sample, intents));
+                    ui.add_space(24.0);
+                });
+            });
+        });
+    }
+
+    fn own_work(&mut self, ui: &mut Ui, recent: &[PathBuf], intents: &mut Vec<Intent>) {
+        ui.label(RichText::new("Synscope").font(theme::semibold(28.0)));
+        ui.weak("Replay a multithreaded program one permit at a time, and change the order to see what else could happen.");
+        ui.add_space(18.0);
+        widgets::caption(ui, "YOUR OWN PROGRAM");
+        for (icon, label, question) in [
+            (ICON_FOLDER_OPEN, "Open a trace…", Question::Open),
+            (ICON_BUG_REPORT, "Debug a program…", Question::Debug),
+        ] {
+            let button = egui::Button::new((widgets::icon(icon), label))
+                .min_size(vec2(ui.available_width(), 32.0));
+            if ui.add(button).accessible_name(label).clicked() {
+                intents.push(FileIntent::Ask(question).into());
+            }
+        }
+        let field = TextEdit::singleline(&mut self.typed_path)
+            .hint_text("Or type a path, or drop a file here")
+            .margin(Margin::symmetric(8, 7));
+        let field = ui.add(field.desired_width(f32::INFINITY)).accessible_name("Path of a trace");
+        if field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter)) {
+            intents.extend(typed_path(&self.typed_path).map(|path| FileIntent::Open(path).into()));
+        }
+
+        if !self.orphans.is_empty() {
+            ui.add_space(18.0);
+            widgets::caption(ui, "UNSAVED RUNS");
+        }
+        for orphan in &self.orphans {
+            ui.add(Label::new(widgets::one_line(&orphan.summary)).truncate());
+            ui.horizontal(|ui| {
+                if ui.button("Restore").clicked() {
+                    intents.push(FileIntent::Restore(orphan.path.clone()).into());
+                }
+                if ui.button("Discard").clicked() {
+                    intents.push(FileIntent::Discard(orphan.path.clone()).into());
+                }
+                ui.weak(age(orphan));
+            });
+        }
+
+        ui.add_space(18.0);
+        widgets::caption(ui, "RECENT FILES");
+        if recent.is_empty() {
+            ui.weak("Traces that you open or save appear here.");
+        }
+        for path in recent {
+            let title = widgets::one_line(&file_title(path));
+            let button = egui::Button::new((widgets::icon(ICON_DESCRIPTION), title.as_str()))
+                .frame_when_inactive(false)
+                .truncate();
+            if ui
+                .add(button)
+                .accessible_name(&title)
+                .on_hover_text(path.display().to_string())
+                .clicked()
+            {
+                intents.push(FileIntent::Open(path.clone()).into());
+            }
+        }
+    }
+
+    fn recordings(&self, ui: &mut Ui, intents: &mut Vec<Intent>) {
+        const GAP: f32 = 12.0;
+        const HEIGHT: f32 = 104.0;
+        let palette = theme::palette(ui.ctx());
+        let per_row = ((ui.available_width() / 290.0) as usize).clamp(1, 3);
+        let width = (ui.available_width() + GAP) / per_row as f32 - GAP;
+        let (_, grid) = ui.allocate_space(vec2(
+            ui.available_width(),
+            RECORDINGS.len().div_ceil(per_row) as f32 * (HEIGHT + GAP) - GAP,
+        ));
+        for (index, (recording, outcome)) in RECORDINGS.iter().zip(&self.outcomes).enumerate() {
+            let offset = vec2(
+                (index % per_row) as f32 * (width + GAP),
+                (index / per_row) as f32 * (HEIGHT + GAP),
+            );
+            let card = Rect::from_min_size(grid.min + offset, vec2(width, HEIGHT));
+            let response = ui
+                .interact(card, ui.scope_id().with(index), Sense::click())
+                .on_hover_cursor(egui::CursorIcon::PointingHand);
+            response.widget_info(|| WidgetInfo::labeled(Role::Button, true, recording.title));
+            let is_lit = response.hovered() || response.has_focus();
+            let outline = if is_lit || index == 0 { palette.accent } else { palette.border };
+            let fill = palette.card.blend(tint(palette.accent, if is_lit { 0.1 } else { 0.0 }));
+            ui.painter().rect(card, 10.0, fill, Stroke::new(1.0, outline), StrokeKind::Inside);
+            let inner = card.shrink(14.0);
+            widgets::fitted(
+                ui,
+                inner.min + vec2(0.0, 7.0),
+                inner.right(),
+                recording.title,
+                theme::semibold(14.0),
+                palette.text,
+            );
+            let summary = ui.painter().layout(
+                recording.summary.to_owned(),
+                theme::regular(12.5),
+                palette.muted,
+                inner.width(),
+            );
+            ui.painter().galley(inner.min + vec2(0.0, 21.0), summary, palette.muted);
+            let ((icon, color), foot) = (outcome_look(outcome, palette), inner.bottom() - 6.0);
+            widgets::paint_icon(ui.painter(), pos2(inner.left() + 7.0, foot), icon, 14.0, color);
+            widgets::fitted(
+                ui,
+                pos2(inner.left() + 19.0, foot),
+                inner.right(),
+                outcome.name(),
+                theme::semibold(11.5),
+                color,
+            );
+            if index == 0 {
+                ui.painter().text(
+                    pos2(inner.right(), foot),
+                    egui::Align2::RIGHT_CENTER,
+                    "Start here →",
+                    theme::semibold(12.0),
+                    palette.accent,
+                );
+            }
+            if response.clicked() {
+                intents.push(FileIntent::OpenRecording(index).into());
+            }
+        }
+    }
+
+    fn sample(&mut self, ui: &mut Ui, sample: &'static Sample, intents: &mut Vec<Intent>) {
+        let palette = theme::palette(ui.ctx());
+        let frame = Frame::new()
+            .fill(palette.card)
+            .stroke(Stroke::new(1.0, palette.border))
+            .corner_radius(10)
+            .inner_margin(Margin::symmetric(14, 10));
+        frame.show(ui, |ui| {
+            ui.horizontal(|ui| {
+                ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                    for (label, tries) in
+                        [("Find a failure", Some(TRIES)), ("Record", Some(1)), ("Debug", None)]
+                    {
+                        if ui
+                            .button(label)
+                            .accessible_name(format!("{label}: {}", sample.name))
+                            .clicked()
+                        {
+                            let target = self.target(sample);
+                            intents.push(match tries {
+                                Some(tries) => FileIntent::Record(target, tries).into(),
+                                None => FileIntent::Debug(target).into(),
+                            });
+                        }
+                    }
+                    ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                        ui.label(RichText::new(sample.name).font(theme::semibold(14.0)));
+                        ui.add(Label::new(RichText::new(sample.summary).weak()).truncate());
+                    });
+                });
+            });
+            for row in sample.params.chunks(((ui.available_width() / 122.0) as usize).max(1)) {
+                ui.horizontal(|ui| row.iter().for_each(|param| self.param(ui, sample, param)));
+            }
+        });
+    }
+
+    fn param(
+        &mut self,
+        ui: &mut Ui,
+        sample: &'static Sample,
+        param: &'static synscope_samples::Param,
+    ) {
+        let (key, name) = ((sample.name, param.name), format!("{} of {}", param.name, sample.name));
+        ui.spacing_mut().item_spacing.x = 5.0;
+        ui.label(RichText::new(param.name).weak().size(12.0));
+        let default = match param.values {
+            Values::Count { default, .. } => default,
+            Values::Choice(_) => 0,
+        };
+        let mut value = self.params.get(&key).copied().unwrap_or(default);
+        match param.values {
+            Values::Count { least, most, .. } => drop(
+                ui.add(egui::DragValue::new(&mut value).range(least..=most).speed(0.05))
+                    .accessible_name(name),
+            ),
+            Values::Choice(words) => drop(
+                egui::ComboBox::from_id_salt(key)
+                    .width(56.0)
+                    .show_index(ui, &mut value, words.len(), |index| words[index])
+                    .accessible_name(name),
+            ),
+        }
+        if value == default {
+            self.params.remove(&key)
+        } else {
+            self.params.insert(key, value)
+        };
+        ui.add_space(8.0);
+    }
+
+    fn target(&self, sample: &'static Sample) -> Target {
+        let changed = sample.params.iter().filter_map(|param| {
+            let value = *self.params.get(&(sample.name, param.name))?;
+            let text = match param.values {
+                Values::Count { .. } => value.to_string(),
+                Values::Choice(words) => words[value].to_owned(),
+            };
+            Some((param.name.to_owned(), text))
+        });
+        Target::Sample { name: sample.name.to_owned(), params: changed.collect() }
+    }
+}
+
+fn heading(ui: &mut Ui, title: &str, explanation: &str) {
+    ui.add_space(22.0);
+    ui.heading(title);
+    ui.add_space(-3.0);
+    ui.weak(explanation);
+    ui.add_space(4.0);
+}
+
+fn age(orphan: &Orphan) -> String {
+    match orphan.modified.elapsed().unwrap_or_default().as_secs() / 60 {
+        0 => "just now".to_owned(),
+        minutes @ 1..120 => format!("{minutes} min ago"),
+        minutes @ 120..2880 => format!("{} hours ago", minutes / 60),
+        minutes => format!("{} days ago", minutes / 1440),
+    }
+}

@@ -1,0 +1,164 @@
+//! The bar at the top: menus, the controls that move, and where the run stands.
+
+use egui::{Align, Button, Frame, Layout, Margin, RichText, Slider, Ui};
+use synscope_model::words::phrase;
+
+use super::{
+    actions::{self, Action, MENUS, Situation},
+    desk::{FileIntent, Intent, LookIntent},
+    jobs::file_title,
+    panels::Panel,
+    preferences::SPEEDS,
+    status, theme, widgets,
+};
+use crate::session::{Move, Session};
+
+pub fn show(ui: &mut Ui, situation: Situation<'_>, speed: &mut f32, intents: &mut Vec<Intent>) {
+    let palette = theme::palette(ui.ctx());
+    let frame = Frame::new().fill(palette.chrome).inner_margin(Margin::symmetric(8, 6));
+    egui::Panel::top("toolbar").frame(frame).show(ui, |ui| {
+        let style = ui.style().clone();
+        ui.spacing_mut().interact_size.y = 26.0;
+        egui::MenuBar::new().ui(ui, |ui| {
+            ui.spacing_mut().button_padding.x = 6.0;
+            ui.spacing_mut().item_spacing.x = 2.0;
+            menus(ui, situation, intents);
+            if let Some(workspace) = situation.workspace {
+                ui.set_style(style);
+                ui.add_space(10.0);
+                controls(ui, situation, &workspace.session, speed, intents);
+            }
+        });
+    });
+}
+
+fn menus(ui: &mut Ui, situation: Situation<'_>, intents: &mut Vec<Intent>) {
+    for (title, groups) in MENUS {
+        ui.menu_button(title, |ui| {
+            ui.spacing_mut().item_spacing.y = 2.0;
+            ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+            for (index, group) in groups.iter().enumerate() {
+                if index > 0 {
+                    ui.separator();
+                }
+                group.iter().for_each(|action| menu_item(ui, action, situation, intents));
+                if index == 0
+                    && title == actions::FILE.0
+                    && !situation.preferences.recent.is_empty()
+                {
+                    ui.menu_button(
+                        (widgets::icon(egui_material_icons::icons::ICON_HISTORY), "Open recent"),
+                        |ui| {
+                            for path in &situation.preferences.recent {
+                                if ui
+                                    .button(file_title(path))
+                                    .on_hover_text(path.display().to_string())
+                                    .clicked()
+                                {
+                                    intents.push(FileIntent::Open(path.clone()).into());
+                                }
+                            }
+                        },
+                    );
+                }
+            }
+            if title == actions::VIEW.0 {
+                ui.menu_button(
+                    (widgets::icon(egui_material_icons::icons::ICON_TAB), "Show a panel"),
+                    |ui| {
+                        let chosen =
+                            Panel::ALL.iter().filter(|panel| ui.button(panel.title()).clicked());
+                        intents.extend(chosen.map(|&panel| LookIntent::Show(panel).into()));
+                    },
+                );
+            }
+        });
+    }
+}
+
+fn menu_item(ui: &mut Ui, action: &Action, situation: Situation<'_>, intents: &mut Vec<Intent>) {
+    let intent = (action.effect)(situation);
+    let button = Button::new((widgets::icon(action.icon), action.label))
+        .shortcut_text(action.shortcut_text(ui.ctx()));
+    if ui
+        .add_enabled(intent.is_some(), button)
+        .accessible_name(format!("{} (menu)", action.label))
+        .clicked()
+    {
+        intents.extend(intent);
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Weight {
+    IconOnly,
+    Labelled,
+    Primary,
+}
+
+fn controls(
+    ui: &mut Ui,
+    situation: Situation<'_>,
+    session: &Session,
+    speed: &mut f32,
+    intents: &mut Vec<Intent>,
+) {
+    let palette = theme::palette(ui.ctx());
+    let is_roomy = ui.available_width() > 900.0;
+    let is_running = session.is_moving() && !session.is_playing() && !session.is_stepping();
+    ui.spacing_mut().item_spacing.x = 4.0;
+    for (action, weight) in [
+        (&actions::RESTART, Weight::IconOnly),
+        (&actions::REVERSE, Weight::IconOnly),
+        (&actions::STEP_BACK, Weight::IconOnly),
+        (&actions::STEP, Weight::Primary),
+        (if is_running { &actions::PAUSE } else { &actions::CONTINUE }, Weight::Labelled),
+        (&actions::STOP, Weight::IconOnly),
+        (if session.is_playing() { &actions::PAUSE } else { &actions::PLAY }, Weight::IconOnly),
+    ] {
+        let intent = (action.effect)(situation);
+        let button = match weight {
+            Weight::IconOnly => Button::new(widgets::icon(action.icon)).frame_when_inactive(false),
+            Weight::Labelled => {
+                Button::new((widgets::icon(action.icon), action.label)).min_size([96.0, 0.0].into())
+            }
+            Weight::Primary => widgets::primary_button(palette, action.icon, action.label),
+        };
+        let hint = format!("{}  ({})", action.label, action.shortcut_text(ui.ctx()));
+        let response = ui.add_enabled(intent.is_some(), button).accessible_name(action.label);
+        if response.on_hover_text(&hint).on_disabled_hover_text(&hint).clicked() {
+            intents.extend(intent);
+        }
+    }
+    if is_roomy {
+        ui.spacing_mut().slider_width = 64.0;
+        let slider = Slider::new(speed, SPEEDS).logarithmic(true).show_value(false);
+        ui.add(slider).accessible_name("Speed of playing").on_hover_text("How fast Play steps");
+        ui.add_sized(
+            [36.0, 20.0],
+            egui::Label::new(
+                RichText::new(format!("{speed:.*}/s", usize::from(*speed < 1.0))).weak().size(12.0),
+            ),
+        );
+    }
+
+    ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+        ui.spacing_mut().item_spacing.x = 10.0;
+        status::activity_pill(ui, session, intents);
+        let (position, length) = (session.position(), session.trace().len());
+        let text =
+            |position| format!("Event {} of {}", phrase::number(position), phrase::number(length));
+        // As wide as it will ever be, so that the scrubber keeps still under the pointer.
+        let width = widgets::text_width(
+            ui,
+            &text(length).replace(|c: char| c.is_ascii_digit(), "0"),
+            &theme::regular(13.0),
+        );
+        ui.add_sized([width, 20.0], egui::Label::new(text(position)));
+        if ui.available_width() > 50.0
+            && let Some(position) = widgets::scrubber(ui, palette, position, length)
+        {
+            intents.push(Move::Seek(position).into());
+        }
+    });
+}

@@ -1,0 +1,213 @@
+//! The tables that events refer to: threads, objects, conditions, places and texts.
+
+use std::{
+    collections::HashMap,
+    sync::{Arc, OnceLock},
+};
+
+use serde::{Deserialize, Serialize};
+
+use crate::{ConditionId, Discipline, Key, ObjectId, Op, PlaceId, TextId, ThreadId, names::Names};
+
+/// A line of the program's source.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Place {
+    pub file: Arc<str>,
+    pub line: u32,
+}
+
+impl Place {
+    /// The file's name without its folders, and the line.
+    pub fn short(&self) -> String {
+        let name = self.file.rsplit(['/', '\\']).next().unwrap_or_default();
+        format!("{name}:{}", self.line)
+    }
+}
+
+impl std::fmt::Display for Place {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}:{}", self.file, self.line)
+    }
+}
+
+/// Who made a thread, object or condition, and what people call it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Origin {
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub name: Option<Arc<str>>,
+    /// `None` for the main thread, and for objects made before the run.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub parent: Option<ThreadId>,
+    /// How many threads (for a thread) or objects and conditions the parent had made before.
+    pub birth: u32,
+    pub place: PlaceId,
+}
+
+/// Which rules an object follows, and how it starts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "kebab-case")]
+pub enum ObjectKind {
+    Semaphore { permits: u32 },
+    BinarySemaphore { permits: u32 },
+    Lock,
+    RecursiveLock,
+    Monitor { discipline: Discipline },
+    Variable,
+}
+
+impl ObjectKind {
+    /// The one word for an object of this kind.
+    pub fn noun(self) -> &'static str {
+        match self {
+            Self::Semaphore { .. } | Self::BinarySemaphore { .. } => "semaphore",
+            Self::Lock | Self::RecursiveLock => "lock",
+            Self::Monitor { .. } => "monitor",
+            Self::Variable => "variable",
+        }
+    }
+
+    /// Whether an object of this kind has the operation.
+    pub fn offers(self, op: Op) -> bool {
+        match op {
+            Op::Spawn(_) | Op::Join(_) => false,
+            Op::P(_) | Op::V(_) | Op::Vp(..) => {
+                matches!(self, Self::Semaphore { .. } | Self::BinarySemaphore { .. })
+            }
+            Op::Lock(_) | Op::Unlock(_) => matches!(self, Self::Lock | Self::RecursiveLock),
+            Op::Read(_) | Op::Write(_) => self == Self::Variable,
+            _ => matches!(self, Self::Monitor { .. }),
+        }
+    }
+}
+
+impl std::fmt::Display for ObjectKind {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Semaphore { .. } => f.write_str("counting semaphore"),
+            Self::BinarySemaphore { .. } => f.write_str("binary semaphore"),
+            Self::Lock => f.write_str("lock"),
+            Self::RecursiveLock => f.write_str("recursive lock"),
+            Self::Monitor { discipline } => write!(f, "{discipline} monitor"),
+            Self::Variable => f.write_str("shared variable"),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ThreadInfo {
+    pub origin: Origin,
+    pub key: Key,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ObjectInfo {
+    pub origin: Origin,
+    pub key: Key,
+    pub kind: ObjectKind,
+    /// A monitor's conditions, in the order of their declaration.
+    pub conditions: Vec<ConditionId>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ConditionInfo {
+    pub origin: Origin,
+    pub monitor: ObjectId,
+}
+
+/// Everything that one run has declared. Index it with any id.
+#[derive(Clone, Debug, Default)]
+pub struct Catalog {
+    pub(crate) threads: Vec<ThreadInfo>,
+    pub(crate) objects: Vec<ObjectInfo>,
+    pub(crate) conditions: Vec<ConditionInfo>,
+    pub(crate) places: Vec<Place>,
+    texts: Vec<Arc<str>>,
+    text_ids: HashMap<Arc<str>, TextId>,
+    names: OnceLock<Names>,
+}
+
+impl Catalog {
+    pub fn add_place(&mut self, place: Place) -> PlaceId {
+        self.places.push(place);
+        PlaceId::at(self.places.len() - 1)
+    }
+
+    pub fn add_thread(&mut self, origin: Origin) -> ThreadId {
+        let key = origin.parent.map_or(Key::MAIN, |parent| self[parent].key.child(origin.birth));
+        self.names.take();
+        self.threads.push(ThreadInfo { origin, key });
+        ThreadId::at(self.threads.len() - 1)
+    }
+
+    pub fn add_object(&mut self, origin: Origin, kind: ObjectKind) -> ObjectId {
+        let key = origin.parent.map_or(Key::OUTSIDE, |parent| self[parent].key).child(origin.birth);
+        self.names.take();
+        self.objects.push(ObjectInfo { origin, key, kind, conditions: Vec::new() });
+        ObjectId::at(self.objects.len() - 1)
+    }
+
+    pub fn add_condition(&mut self, origin: Origin, monitor: ObjectId) -> ConditionId {
+        let id = ConditionId::at(self.conditions.len());
+        self.names.take();
+        self.objects[monitor.index()].conditions.push(id);
+        self.conditions.push(ConditionInfo { origin, monitor });
+        id
+    }
+
+    /// The id of a method name or label, which is the same for equal texts.
+    pub fn intern(&mut self, text: &str) -> TextId {
+        if let Some(&id) = self.text_ids.get(text) {
+            return id;
+        }
+        let id = TextId::at(self.texts.len());
+        let text: Arc<str> = text.into();
+        self.texts.push(text.clone());
+        self.text_ids.insert(text, id);
+        id
+    }
+
+    pub fn threads(&self) -> impl ExactSizeIterator<Item = ThreadId> + Clone + use<> {
+        (0..self.threads.len()).map(ThreadId::at)
+    }
+
+    pub fn objects(&self) -> impl ExactSizeIterator<Item = ObjectId> + Clone + use<> {
+        (0..self.objects.len()).map(ObjectId::at)
+    }
+
+    pub fn places(&self) -> &[Place] {
+        &self.places
+    }
+
+    pub fn thread_with(&self, key: Key) -> Option<ThreadId> {
+        self.threads().find(|&thread| self[thread].key == key)
+    }
+
+    pub fn object_with(&self, key: Key) -> Option<ObjectId> {
+        self.objects().find(|&object| self[object].key == key)
+    }
+
+    /// The distinct names under which people see the threads, objects and conditions.
+    pub fn names(&self) -> &Names {
+        self.names.get_or_init(|| Names::of(self))
+    }
+}
+
+macro_rules! catalog_index {
+    ($($id:ty => $table:ident: $entry:ty,)*) => {$(
+        impl std::ops::Index<$id> for Catalog {
+            type Output = $entry;
+
+            fn index(&self, id: $id) -> &$entry {
+                &self.$table[id.index()]
+            }
+        }
+    )*};
+}
+
+catalog_index! {
+    ThreadId => threads: ThreadInfo,
+    ObjectId => objects: ObjectInfo,
+    ConditionId => conditions: ConditionInfo,
+    PlaceId => places: Place,
+    TextId => texts: str,
+}

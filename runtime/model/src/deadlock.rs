@@ -1,0 +1,106 @@
+//! Who waits for whom, and when that can never end.
+
+use crate::{Obstacle, Request, State, Status, ThreadId};
+
+/// One blocked thread.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Wait {
+    pub thread: ThreadId,
+    pub request: Request,
+    pub obstacle: Obstacle,
+    /// Who holds what it needs. Empty where any thread could help, as with a signal.
+    pub holders: Vec<ThreadId>,
+}
+
+impl State {
+    /// What the thread waits for, if it is blocked.
+    pub fn wait(&self, thread: ThreadId) -> Option<Wait> {
+        let Status::Blocked(request, obstacle) = self.status(thread) else { return None };
+        let mut holders = match (obstacle, request.op.object()) {
+            (Obstacle::HeldBy(holder) | Obstacle::StillAlive(holder), _) => vec![holder],
+            (Obstacle::NoPermit, Some(object)) => self[object].holders().to_vec(),
+            _ => Vec::new(),
+        };
+        holders.sort_unstable();
+        holders.dedup();
+        Some(Wait { thread, request, obstacle, holders })
+    }
+
+    /// Every blocked thread.
+    pub fn waits(&self) -> impl Iterator<Item = Wait> + '_ {
+        self.threads().filter_map(|thread| self.wait(thread))
+    }
+
+    /// Whether some thread is blocked and none can run.
+    pub fn is_stuck(&self) -> bool {
+        let mut any_blocked = false;
+        for thread in self.threads() {
+            match self.status(thread) {
+                Status::Running | Status::Ready(_) => return false,
+                Status::Blocked(..) => any_blocked = true,
+                Status::Unborn | Status::Returned | Status::Panicked => {}
+            }
+        }
+        any_blocked
+    }
+
+    /// The cycle of owners and joins that `thread` is on. No other thread can ever break it,
+    /// which is not so for semaphores: anyone may do the V.
+    pub fn owner_cycle(&self, thread: ThreadId) -> Option<Vec<ThreadId>> {
+        let awaited = |&thread: &ThreadId| match self.status(thread) {
+            Status::Blocked(_, Obstacle::HeldBy(other) | Obstacle::StillAlive(other)) => {
+                Some(other)
+            }
+            _ => None,
+        };
+        let chain = || std::iter::successors(awaited(&thread), awaited).take(self.threads().len());
+        let length = chain().position(|reached| reached == thread)?;
+        Some([thread].into_iter().chain(chain().take(length)).collect())
+    }
+
+    /// Whether no thread can run, or some are on a cycle of owners.
+    pub fn is_deadlocked(&self) -> bool {
+        self.is_stuck() || self.find_cycle(|wait| wait.obstacle != Obstacle::NoPermit).is_some()
+    }
+
+    /// A cycle of threads, each of which waits for something that the next one holds.
+    pub fn wait_cycle(&self) -> Option<Vec<ThreadId>> {
+        self.find_cycle(|_| true)
+    }
+
+    fn find_cycle(&self, counts: impl Fn(&Wait) -> bool) -> Option<Vec<ThreadId>> {
+        #[derive(Clone, Copy, PartialEq)]
+        enum Mark {
+            New,
+            OnPath,
+            Done,
+        }
+        let holders = |thread| self.wait(thread).filter(&counts).map_or(Vec::new(), |w| w.holders);
+        let mut marks = vec![Mark::New; self.threads().len()];
+        for start in self.threads() {
+            if marks[start.index()] != Mark::New {
+                continue;
+            }
+            marks[start.index()] = Mark::OnPath;
+            let mut path = vec![(start, holders(start))];
+            while let Some((thread, unvisited)) = path.last_mut() {
+                match unvisited.pop().map(|next| (next, marks[next.index()])) {
+                    None => {
+                        marks[thread.index()] = Mark::Done;
+                        path.pop();
+                    }
+                    Some((next, Mark::OnPath)) => {
+                        let threads = path.iter().map(|step| step.0);
+                        return Some(threads.skip_while(|&thread| thread != next).collect());
+                    }
+                    Some((next, Mark::New)) => {
+                        marks[next.index()] = Mark::OnPath;
+                        path.push((next, holders(next)));
+                    }
+                    Some((_, Mark::Done)) => {}
+                }
+            }
+        }
+        None
+    }
+}

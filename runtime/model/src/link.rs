@@ -1,0 +1,104 @@
+//! What the debugger and a program say to each other, one line of JSON per message.
+//!
+//! Events do not travel here. The program appends them to a file that it inherits, where they
+//! survive however it ends.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Key, Outcome, Trigger};
+
+/// The version that both ends must speak.
+pub const VERSION: u32 = 1;
+
+/// Holds `FD:INODE` of the inherited socket. The inode tells it from a reused descriptor.
+pub const VARIABLE: &str = "SYNSCOPE_LINK";
+
+/// From the program to the debugger.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Notice {
+    Hello {
+        version: u32,
+        pid: u32,
+    },
+    /// No thread runs, and none will until the next order.
+    Paused {
+        events: usize,
+        /// How many orders after `start` it has taken.
+        orders: u64,
+        /// The index of the watch that stopped it.
+        hit: Option<usize>,
+        /// The thread that would go next.
+        next: Option<Key>,
+    },
+    /// The answer to `where`, if a thread is in its own code.
+    Busy {
+        events: usize,
+        thread: Key,
+    },
+    Output {
+        events: usize,
+        text: String,
+    },
+    Finished {
+        outcome: Outcome,
+    },
+    /// The run cannot go on for a reason that is not the program's, such as a full disk.
+    Failed {
+        message: String,
+    },
+}
+
+/// From the debugger to the program.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Order {
+    Start(Start),
+    /// Grant permits until this many events have completed. A count in the past means pause.
+    Run {
+        until: usize,
+        /// Asked only of events past the plan.
+        watches: Vec<Armed>,
+        /// Whether the run resumes from a pause that the user has seen, and so must not stop there.
+        resumes: bool,
+    },
+    /// Past the plan: grant this thread's request, and pause.
+    Grant {
+        thread: Key,
+    },
+    Where,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Armed {
+    pub trigger: Trigger,
+    /// How many hits to let pass.
+    pub skip: usize,
+}
+
+/// The answer to `hello`. The numbers are inherited file descriptors.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Start {
+    /// A file that holds a trace's header, to append the records to.
+    pub journal: i32,
+    pub mode: Mode,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Mode {
+    /// Threads run in parallel, with random delays if there is a seed.
+    Record { seed: Option<u64> },
+    /// Follow the trace in `plan`, and stop where it does.
+    Replay { plan: i32 },
+    /// Follow the trace in `plan`, and run on from its end.
+    Extend { plan: i32 },
+    /// As `extend`, but only as far as ordered. `output` reads what the program writes.
+    Debug { plan: i32, output: i32 },
+}
+
+/// Takes the text out of a program's raw output, and leaves a character that is still incomplete.
+pub fn take_text(bytes: &mut Vec<u8>) -> String {
+    let unfinished = bytes.utf8_chunks().last().map_or(0, |chunk| chunk.invalid().len());
+    String::from_utf8_lossy(bytes.drain(..bytes.len() - unfinished).as_slice()).into_owned()
+}

@@ -1,0 +1,64 @@
+//! Traces that leave another one: each is a feasible prefix, from whose end the program runs on.
+
+use super::Change;
+use crate::{Asked, End, EventId, Fault, Future, Life, ThreadId, Trace};
+
+impl Trace {
+    /// The race variant that makes these changes, which must be a row of the race table. It drops
+    /// what happens after a changed event, keeps the rest in order, and ends with the winners.
+    pub fn variant(&self, changes: &[Change]) -> Result<Self, Fault> {
+        let dropped: Vec<_> = changes.iter().map(|change| Future::of(self, change.loser)).collect();
+        let mut winners = Vec::new();
+        for change in changes {
+            // One write can go ahead of several reads.
+            if !winners.contains(&change.winner) {
+                winners.push(change.winner);
+            }
+        }
+        self.rebuild(|event| !dropped.iter().any(|cone| cone.contains(self, event)), &winners)
+    }
+
+    /// The first `position` events, and then the request that `thread` has there.
+    pub fn branch(&self, position: usize, thread: ThreadId) -> Result<Self, Fault> {
+        let next = self.next_of(thread, position);
+        let next = next.ok_or(Fault::Inconsistent("the thread asks for nothing there"))?;
+        self.rebuild(|event| event.index() < position, &[next])
+    }
+
+    fn rebuild(&self, keeps: impl Fn(EventId) -> bool, winners: &[Asked]) -> Result<Self, Fault> {
+        let mut rebuilt = self.blank();
+        for id in self.ids().filter(|&id| keeps(id)) {
+            rebuilt.push(self[id], self.value_set_by(id))?;
+            for thread in self[id].set_running() {
+                self.copy_end(thread, &mut rebuilt)?;
+            }
+        }
+        // A thread that saw only what it saw before asks for the same thing next.
+        for thread in self.catalog().threads() {
+            let done = rebuilt.thread(thread).events.len();
+            let next = self.thread(thread).events.get(done).map(|&event| self[event].request());
+            if let Some(request) = next.or(self.pending(thread))
+                && rebuilt.last_state().life(thread) == Life::Alive
+            {
+                rebuilt.leave_pending(request.by(thread))?;
+            }
+        }
+        for &winner in winners {
+            let event = self.asked(winner).ok_or(Fault::Inconsistent("no such request"))?;
+            rebuilt.push(event, winner.event().and_then(|id| self.value_set_by(id)))?;
+        }
+        Ok(rebuilt)
+    }
+
+    fn copy_end(&self, thread: ThreadId, rebuilt: &mut Self) -> Result<(), Fault> {
+        let log = self.thread(thread);
+        match &log.end {
+            Some(end @ (End::Returned | End::Panicked { .. }))
+                if rebuilt.thread(thread).events.len() == log.events.len() =>
+            {
+                rebuilt.end_thread(thread, end.clone())
+            }
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,36 @@
+use super::{Misuse, Verdict, illegal};
+use crate::Op;
+
+/// A sequentially consistent shared variable. Its accesses never block.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct VariableState {
+    version: u64,
+    reads: u64,
+}
+
+impl VariableState {
+    /// How many writes have completed.
+    pub fn version(&self) -> u64 {
+        self.version
+    }
+
+    /// How many reads have seen this version.
+    pub fn reads(&self) -> u64 {
+        self.reads
+    }
+
+    pub(super) fn check(op: Op) -> Verdict {
+        match op {
+            Op::Read(_) | Op::Write(_) => Ok(()),
+            _ => illegal(Misuse::WrongKind),
+        }
+    }
+
+    pub(super) fn complete(&mut self, op: Op) {
+        if op.only_reads() {
+            self.reads += 1;
+        } else {
+            *self = Self { version: self.version + 1, reads: 0 };
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! The simple, complete and communication sequences of a trace.
+
+use crate::{EventId, EventList, ObjectId, ObjectState, Op, ThreadId, Trace};
+
+/// One entry of an object's simple sequence.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SimpleEntry {
+    Turn(ThreadId),
+    Read { thread: ThreadId, version: u64 },
+    Write { thread: ThreadId, old_version: u64, readers: u64 },
+}
+
+impl SimpleEntry {
+    pub fn thread(self) -> ThreadId {
+        match self {
+            Self::Turn(thread) | Self::Read { thread, .. } | Self::Write { thread, .. } => thread,
+        }
+    }
+}
+
+impl Trace {
+    /// An object's simple sequence up to a position.
+    pub fn simple_sequence(&self, object: ObjectId, position: usize) -> Vec<SimpleEntry> {
+        let events = &self.object(object).events;
+        let mut state = ObjectState::new(self.catalog()[object].kind);
+        let mut entries = Vec::new();
+        for &id in &events[..events.count_before(position)] {
+            let (thread, op) = (self[id].thread, self[id].op);
+            entries.extend(match &state {
+                ObjectState::Variable(x) if op.only_reads() => {
+                    Some(SimpleEntry::Read { thread, version: x.version() })
+                }
+                ObjectState::Variable(x) => Some(SimpleEntry::Write {
+                    thread,
+                    old_version: x.version(),
+                    readers: x.reads(),
+                }),
+                _ => op.in_simple_sequence().then_some(SimpleEntry::Turn(thread)),
+            });
+            state.complete(thread, op);
+        }
+        entries
+    }
+
+    /// The `comm` events up to a position.
+    pub fn communication_sequence(&self, position: usize) -> impl Iterator<Item = EventId> + '_ {
+        self.ids().take(position).filter(|&id| matches!(self[id].op, Op::Comm(..)))
+    }
+}

@@ -1,0 +1,195 @@
+//! Growing a trace by one record, which is checked first.
+
+use super::{End, ObjectLog, Outcome, Record, ThreadLog, Trace};
+use crate::{Event, EventId, Life, ObjectId, ObjectKind, Origin, Refusal, ThreadId, words::phrase};
+
+/// The most events that a trace may hold.
+pub const MOST_EVENTS: usize = 50_000_000;
+
+/// What is wrong with a record.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Fault {
+    #[error("{what} {id} is used before it is declared")]
+    Undeclared { what: &'static str, id: usize },
+    #[error("{what} {id} is declared where {what} {expected} is due")]
+    OutOfOrder { what: &'static str, id: usize, expected: usize },
+    #[error("a `{op}` needs the field `{field}`")]
+    MissingField { op: &'static str, field: &'static str },
+    #[error("{0}")]
+    BreaksRules(String),
+    #[error("{0}")]
+    Inconsistent(&'static str),
+    #[error("a trace may hold at most {MOST_EVENTS} events")]
+    TooLong,
+}
+
+fn require(holds: bool, otherwise: &'static str) -> Result<(), Fault> {
+    if holds { Ok(()) } else { Err(Fault::Inconsistent(otherwise)) }
+}
+
+fn due(what: &'static str, id: usize, expected: usize) -> Result<(), Fault> {
+    if id == expected { Ok(()) } else { Err(Fault::OutOfOrder { what, id, expected }) }
+}
+
+impl Trace {
+    /// Adds a record, unless it contradicts the rules or the trace so far.
+    pub fn append(&mut self, record: Record<'_>) -> Result<(), Fault> {
+        require(!self.outcome.is_final(), "the trace goes on after its outcome")?;
+        match record {
+            Record::Event(line) => {
+                let event = line.resolve(&mut self.catalog)?;
+                self.push(event, line.value.as_deref())?;
+            }
+            Record::Request(line) => {
+                let event = line.resolve(&mut self.catalog)?;
+                self.leave_pending(event)?;
+            }
+            Record::Place(place) => {
+                due("place", place.id.index(), self.catalog.places.len())?;
+                self.catalog.add_place(place.entry);
+            }
+            Record::Thread(thread) => {
+                due("thread", thread.id.index(), self.threads.len())?;
+                self.check_origin(&thread.entry)?;
+                let is_main = thread.id == ThreadId::MAIN;
+                require(thread.entry.parent.is_none() == is_main, "only thread 0 has no parent")?;
+                self.catalog.add_thread(thread.entry);
+                self.threads.push(ThreadLog::default());
+                self.last_state.grow(&self.catalog);
+            }
+            Record::Object(object) => {
+                due("object", object.id.index(), self.objects.len())?;
+                self.check_origin(&object.entry.origin)?;
+                let overfull =
+                    matches!(object.entry.kind, ObjectKind::BinarySemaphore { permits: 2.. });
+                require(!overfull, "a binary semaphore starts at 0 or 1")?;
+                let id = self.catalog.add_object(object.entry.origin, object.entry.kind);
+                self.last_state.grow(&self.catalog);
+                self.objects.push(ObjectLog {
+                    initial_value: object.entry.value.map(Into::into),
+                    highest_level: self.level_of(id),
+                    ..ObjectLog::default()
+                });
+            }
+            Record::Condition(condition) => {
+                due("condition", condition.id.index(), self.catalog.conditions.len())?;
+                self.check_origin(&condition.entry.origin)?;
+                let monitor = self.catalog.known_object(condition.entry.monitor)?;
+                let is_monitor = self.last_state[monitor].as_monitor().is_some();
+                require(is_monitor, "only a monitor has conditions")?;
+                self.catalog.add_condition(condition.entry.origin, monitor);
+            }
+            Record::End { thread, how } => {
+                self.end_thread(self.catalog.known_thread(thread)?, how)?
+            }
+            Record::Outcome(outcome) => {
+                self.check_outcome(&outcome)?;
+                self.outcome = outcome;
+            }
+        }
+        Ok(())
+    }
+
+    /// A trace with the same declarations, in which nothing has happened yet.
+    pub(crate) fn blank(&self) -> Self {
+        let mut blank = Self::new(self.header.clone());
+        blank.catalog = self.catalog.clone();
+        blank.last_state.grow(&self.catalog);
+        blank.threads = vec![ThreadLog::default(); self.threads.len()];
+        for object in self.catalog.objects() {
+            let initial_value = self.object(object).initial_value.clone();
+            let highest_level = blank.level_of(object);
+            blank.objects.push(ObjectLog { initial_value, highest_level, ..ObjectLog::default() });
+        }
+        blank
+    }
+
+    pub(crate) fn push(&mut self, event: Event, value: Option<&str>) -> Result<(), Fault> {
+        if self.len() == MOST_EVENTS {
+            return Err(Fault::TooLong);
+        }
+        if let Err(refusal) = self.last_state.check(&self.catalog, event.thread, event.op) {
+            return Err(self.broken_rule(event, refusal));
+        }
+        let id = EventId::at(self.len());
+        self.last_state.complete(event);
+        self.events.push(event);
+        self.threads[event.thread.index()].events.push(id);
+        if let Some(child) = event.op.spawned() {
+            self.threads[child.index()].spawn = Some(id);
+        }
+        if let Some(object) = event.op.object() {
+            let level = self.level_of(object);
+            let log = &mut self.objects[object.index()];
+            log.events.push(id);
+            log.levels.push(level);
+            log.highest_level = log.highest_level.max(level);
+            log.values.extend(value.map(|text| (id, text.into())));
+        }
+        // Spacing them by the state's size keeps checkpoints at a few bytes per event.
+        let last_checkpoint = self.checkpoints.last().map_or(0, |checkpoint| checkpoint.0);
+        if self.len() - last_checkpoint >= (16 * self.last_state.size()).max(512) {
+            self.checkpoints.push((self.len(), self.last_state.clone()));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn leave_pending(&mut self, event: Event) -> Result<(), Fault> {
+        match self.last_state.check(&self.catalog, event.thread, event.op) {
+            Err(refusal @ Refusal::Illegal(_)) => return Err(self.broken_rule(event, refusal)),
+            Ok(()) | Err(Refusal::Blocked(_)) => self.last_state.ask(event.thread, event.request()),
+        }
+        Ok(())
+    }
+
+    pub(crate) fn end_thread(&mut self, thread: ThreadId, how: End) -> Result<(), Fault> {
+        let alive = self.last_state.life(thread) == Life::Alive;
+        require(alive, "a thread ends that has not started, or has ended before")?;
+        require(self.pending(thread).is_none(), "a thread ends while it waits for a permit")?;
+        self.last_state.end(thread, how.life());
+        self.threads[thread.index()].end = Some(how);
+        Ok(())
+    }
+
+    fn level_of(&self, object: ObjectId) -> u32 {
+        self.last_state[object].level().try_into().unwrap_or(u32::MAX)
+    }
+
+    fn check_origin(&self, origin: &Origin) -> Result<(), Fault> {
+        origin.parent.map(|parent| self.catalog.known_thread(parent)).transpose()?;
+        self.catalog.known_place(origin.place).map(drop)
+    }
+
+    fn check_outcome(&self, outcome: &Outcome) -> Result<(), Fault> {
+        match outcome {
+            Outcome::Deadlock => require(
+                self.last_state.is_deadlocked(),
+                "the outcome is a deadlock, but the events before it do not end in one",
+            ),
+            Outcome::Panic => require(
+                self.first_panic().is_some(),
+                "the outcome is a panic, but no thread has panicked",
+            ),
+            Outcome::Completed => require(
+                !self.last_state.is_stuck(),
+                "the outcome is completed, but the events before it end in a deadlock",
+            ),
+            _ => Ok(()),
+        }
+    }
+
+    #[cold]
+    fn broken_rule(&self, event: Event, refusal: Refusal) -> Fault {
+        let reason = match refusal {
+            Refusal::Illegal(misuse) => misuse.to_string(),
+            Refusal::Blocked(obstacle) => {
+                phrase::obstacle(&self.catalog, &self.last_state, event.op, obstacle)
+            }
+        };
+        let (who, what) = (&self.names()[event.thread], phrase::action(&self.catalog, event.op));
+        let number = self.len() + 1;
+        Fault::BreaksRules(format!(
+            "event {number} breaks the rules: {who} cannot {what}, as {reason}"
+        ))
+    }
+}

@@ -1,0 +1,46 @@
+//! The first line of a trace: its format and the program that it came from.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+/// The version of the trace format that this crate writes.
+pub const FORMAT_VERSION: u32 = 1;
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Header {
+    #[serde(rename = "synscope")]
+    pub version: u32,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub target: Option<Target>,
+    /// The seed of the random delays, if the recording had them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub seed: Option<u64>,
+}
+
+impl Header {
+    pub fn new(target: Option<Target>, seed: Option<u64>) -> Self {
+        Self { version: FORMAT_VERSION, target, seed }
+    }
+}
+
+/// A program that can be started.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Target {
+    Sample {
+        name: String,
+        #[serde(default)]
+        params: BTreeMap<String, String>,
+    },
+    Command(CommandLine),
+}
+
+/// A user's program, with its arguments and working directory.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct CommandLine {
+    pub program: String,
+    #[serde(default)]
+    pub args: Vec<String>,
+    pub dir: String,
+}

@@ -1,0 +1,71 @@
+//! Numbered lines of text, from a file as any editor may have saved it.
+
+use std::io::{BufRead, BufReader, Read};
+
+use encoding_rs_io::{DecodeReaderBytes, DecodeReaderBytesBuilder};
+use serde::de::DeserializeOwned;
+
+use super::ReadError;
+
+/// Longer than any record, and than the padding that a killed recording leaves.
+pub(super) const LONGEST_LINE: usize = 8 << 20;
+
+/// Reads UTF-8, UTF-16 with a byte-order mark, or Windows-1252, and skips blank lines.
+pub struct Lines<R> {
+    input: BufReader<DecodeReaderBytes<R, Vec<u8>>>,
+    line: String,
+    number: usize,
+}
+
+impl<R: Read> Lines<R> {
+    pub fn new(input: R) -> Self {
+        let decoder =
+            DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(input);
+        Self { input: BufReader::with_capacity(1 << 16, decoder), line: String::new(), number: 0 }
+    }
+
+    /// Moves to the next line that is not blank. Returns false at the end of the input.
+    pub fn advance(&mut self) -> Result<bool, ReadError> {
+        loop {
+            let mut bytes = std::mem::take(&mut self.line).into_bytes();
+            bytes.clear();
+            (&mut self.input).take(LONGEST_LINE as u64).read_until(b'\n', &mut bytes)?;
+            self.number += 1;
+            match bytes.len() {
+                0 => return Ok(false),
+                LONGEST_LINE => return Err(ReadError::LongLine { line: self.number }),
+                _ => {}
+            }
+            self.line = String::from_utf8(bytes).unwrap_or_else(|error| {
+                encoding_rs::WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into()
+            });
+            if !self.text().is_empty() {
+                return Ok(true);
+            }
+        }
+    }
+
+    /// The current line, without the spaces around it.
+    pub fn text(&self) -> &str {
+        self.line.trim()
+    }
+
+    pub fn number(&self) -> usize {
+        self.number
+    }
+
+    /// Whether the input ends before the current line does.
+    pub(super) fn is_unterminated(&self) -> bool {
+        !self.line.ends_with('\n')
+    }
+
+    /// The current line as JSON.
+    pub fn parse<T: DeserializeOwned>(&self) -> Result<T, ReadError> {
+        serde_json::from_str(self.text()).map_err(|error| {
+            // The parser's own line number is always 1, as it sees one line at a time.
+            let message = error.to_string();
+            let cause = message.rsplit_once(" at line ").map_or(&*message, |parts| parts.0);
+            ReadError::Syntax { line: self.number, column: error.column(), cause: cause.into() }
+        })
+    }
+}

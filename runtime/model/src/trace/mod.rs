@@ -1,0 +1,242 @@
+//! A run's events in one total order, indexed so that any position is cheap to reach.
+
+mod append;
+mod cursor;
+mod header;
+mod lines;
+mod outcome;
+mod read;
+mod record;
+mod write;
+
+pub use append::{Fault, MOST_EVENTS};
+pub use cursor::Cursor;
+pub use header::{CommandLine, FORMAT_VERSION, Header, Target};
+pub use lines::Lines;
+pub use outcome::{Death, Divergence, End, Outcome};
+pub use read::ReadError;
+pub use record::{OpRecord, Record};
+pub use write::write_line;
+
+use crate::{Catalog, Event, EventId, Names, ObjectId, Request, State, ThreadId};
+
+/// What one thread did.
+#[derive(Clone, Debug, Default)]
+pub struct ThreadLog {
+    /// `None` for the main thread, and for a thread that never started.
+    pub spawn: Option<EventId>,
+    pub events: Vec<EventId>,
+    pub end: Option<End>,
+}
+
+/// What happened to one object.
+#[derive(Clone, Debug, Default)]
+pub struct ObjectLog {
+    pub events: Vec<EventId>,
+    /// The object's level after each of `events`.
+    pub levels: Vec<u32>,
+    pub highest_level: u32,
+    initial_value: Option<Box<str>>,
+    values: Vec<(EventId, Box<str>)>,
+}
+
+/// One request of a trace, whether or not it completed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Asked {
+    Completed(EventId),
+    /// The request with which this thread's part of the trace ends.
+    Pending(ThreadId),
+}
+
+impl Asked {
+    pub fn event(self) -> Option<EventId> {
+        match self {
+            Self::Completed(event) => Some(event),
+            Self::Pending(_) => None,
+        }
+    }
+}
+
+/// A run, or the part of it that is known so far. Every event in it obeys the rules.
+///
+/// A *position* is a count of completed events, from 0 to `len()`.
+#[derive(Clone, Debug)]
+pub struct Trace {
+    pub header: Header,
+    catalog: Catalog,
+    events: Vec<Event>,
+    threads: Vec<ThreadLog>,
+    objects: Vec<ObjectLog>,
+    last_state: State,
+    /// Positions and their states, in which requests are not to be trusted.
+    checkpoints: Vec<(usize, State)>,
+    outcome: Outcome,
+}
+
+impl Trace {
+    pub fn new(header: Header) -> Self {
+        Self {
+            header,
+            catalog: Catalog::default(),
+            events: Vec::new(),
+            threads: Vec::new(),
+            objects: Vec::new(),
+            last_state: State::default(),
+            checkpoints: vec![(0, State::default())],
+            outcome: Outcome::Incomplete,
+        }
+    }
+
+    pub fn catalog(&self) -> &Catalog {
+        &self.catalog
+    }
+
+    pub fn names(&self) -> &Names {
+        self.catalog.names()
+    }
+
+    pub fn events(&self) -> &[Event] {
+        &self.events
+    }
+
+    pub fn ids(&self) -> impl DoubleEndedIterator<Item = EventId> + ExactSizeIterator + use<> {
+        (0..self.len()).map(EventId::at)
+    }
+
+    pub fn len(&self) -> usize {
+        self.events.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.events.is_empty()
+    }
+
+    pub fn outcome(&self) -> &Outcome {
+        &self.outcome
+    }
+
+    pub fn set_outcome(&mut self, outcome: Outcome) {
+        self.outcome = outcome;
+    }
+
+    pub fn thread(&self, thread: ThreadId) -> &ThreadLog {
+        &self.threads[thread.index()]
+    }
+
+    pub fn object(&self, object: ObjectId) -> &ObjectLog {
+        &self.objects[object.index()]
+    }
+
+    /// The state after the last event, with the requests that never completed.
+    pub fn last_state(&self) -> &State {
+        &self.last_state
+    }
+
+    /// The request that the thread was left with.
+    pub fn pending(&self, thread: ThreadId) -> Option<Request> {
+        self.last_state.request(thread)
+    }
+
+    /// The thread, operation and place of a request, if this trace has it.
+    pub fn asked(&self, asked: Asked) -> Option<Event> {
+        match asked {
+            Asked::Completed(event) => self.events.get(event.index()).copied(),
+            Asked::Pending(thread) => {
+                self.threads.get(thread.index())?;
+                Some(self.pending(thread)?.by(thread))
+            }
+        }
+    }
+
+    /// The thread's first request that has not completed at `position`.
+    pub fn next_of(&self, thread: ThreadId, position: usize) -> Option<Asked> {
+        match self.thread(thread).events.first_from(position) {
+            Some(event) => Some(Asked::Completed(event)),
+            None => self.pending(thread).map(|_| Asked::Pending(thread)),
+        }
+    }
+
+    /// The last event before `position` that set the thread running: its own, or its spawn.
+    pub fn last_step_of(&self, thread: ThreadId, position: usize) -> Option<EventId> {
+        let log = self.thread(thread);
+        log.events.last_before(position).or(log.spawn.filter(|spawn| spawn.index() < position))
+    }
+
+    /// The thread of a request, and the event after which it made that request.
+    pub fn asked_after(&self, asked: Asked) -> (ThreadId, Option<EventId>) {
+        let (thread, position) = match asked {
+            Asked::Completed(event) => (self[event].thread, event.index()),
+            Asked::Pending(thread) => (thread, self.len()),
+        };
+        (thread, self.last_step_of(thread, position))
+    }
+
+    /// A monitor's or variable's text at a position.
+    pub fn value_at(&self, object: ObjectId, position: usize) -> Option<&str> {
+        let log = self.object(object);
+        let count = log.values.partition_point(|(event, _)| event.index() < position);
+        log.values[..count].last().map(|(_, text)| &**text).or(log.initial_value.as_deref())
+    }
+
+    /// The text that an event gave its object, if that changed.
+    pub fn value_set_by(&self, event: EventId) -> Option<&str> {
+        let values = &self.object(self[event].op.object()?).values;
+        let found = values.binary_search_by_key(&event, |value| value.0).ok()?;
+        Some(&values[found].1)
+    }
+
+    /// The thread that took the process down, and how.
+    pub fn culprit(&self) -> Option<(ThreadId, Death)> {
+        self.catalog.threads().find_map(|thread| match self.thread(thread).end {
+            Some(End::Died(death)) => Some((thread, death)),
+            _ => None,
+        })
+    }
+
+    /// The thread that panics first in a replay.
+    pub fn first_panic(&self) -> Option<ThreadId> {
+        let panicked = |&t: &ThreadId| matches!(self.thread(t).end, Some(End::Panicked { .. }));
+        self.catalog.threads().filter(panicked).min_by_key(|&t| self.last_step_of(t, self.len()))
+    }
+
+    /// Settles the outcome once the process has ended, for which the program may have had no time.
+    pub fn conclude(&mut self, death: Death, reported: Option<Outcome>) {
+        self.outcome = match (reported, Outcome::of_death(death)) {
+            (None, by_death) if by_death.is_final() && self.first_panic().is_some() => {
+                Outcome::Panic
+            }
+            (None, by_death) | (Some(Outcome::Completed), by_death @ Outcome::Crash(_)) => by_death,
+            (Some(reported), _) => reported,
+        };
+    }
+}
+
+impl std::ops::Index<EventId> for Trace {
+    type Output = Event;
+
+    fn index(&self, event: EventId) -> &Event {
+        &self.events[event.index()]
+    }
+}
+
+/// Look-ups by position in an ascending list of events.
+pub trait EventList {
+    /// How many have completed at `position`.
+    fn count_before(&self, position: usize) -> usize;
+    fn first_from(&self, position: usize) -> Option<EventId>;
+    fn last_before(&self, position: usize) -> Option<EventId>;
+}
+
+impl EventList for [EventId] {
+    fn count_before(&self, position: usize) -> usize {
+        self.partition_point(|event| event.index() < position)
+    }
+
+    fn first_from(&self, position: usize) -> Option<EventId> {
+        self.get(self.count_before(position)).copied()
+    }
+
+    fn last_before(&self, position: usize) -> Option<EventId> {
+        self[..self.count_before(position)].last().copied()
+    }
+}

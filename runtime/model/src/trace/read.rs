@@ -1,0 +1,69 @@
+//! Reading a trace file, which may be cut short and is never trusted.
+
+use std::io::Read;
+
+use serde::Deserialize;
+
+use super::{FORMAT_VERSION, Fault, Lines, Record, Trace, lines::LONGEST_LINE};
+
+/// Why a file could not be read.
+#[derive(Debug, thiserror::Error)]
+pub enum ReadError {
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
+    #[error("the file is empty")]
+    Empty,
+    #[error("line {line}: this is not a Synscope trace, which starts with {{\"synscope\":1,…}}")]
+    NotATrace { line: usize },
+    #[error(
+        "line {line}: the file has format version {found}, and this Synscope reads version \
+         {known}; a newer Synscope may open it"
+    )]
+    UnknownVersion { line: usize, found: u64, known: u32 },
+    #[error("line {line} is longer than {} MiB", LONGEST_LINE >> 20)]
+    LongLine { line: usize },
+    #[error("line {line}, column {column}: {cause}")]
+    Syntax { line: usize, column: usize, cause: String },
+    #[error("line {line}: {fault}")]
+    Invalid { line: usize, fault: Fault },
+}
+
+impl Trace {
+    /// Reads a whole file. If it was cut, the trace has what it holds and is incomplete.
+    pub fn read(input: impl Read) -> Result<Self, ReadError> {
+        let mut lines = Lines::new(input);
+        if !lines.advance()? {
+            return Err(ReadError::Empty);
+        }
+        Self::read_section(&mut lines, |_| false)
+    }
+
+    /// Reads from the header on the current line to the end of the input, or up to a line that
+    /// `ends_section`, which is then the current one.
+    pub fn read_section<R: Read>(
+        lines: &mut Lines<R>,
+        ends_section: impl Fn(&str) -> bool,
+    ) -> Result<Self, ReadError> {
+        #[derive(Deserialize)]
+        struct Version {
+            synscope: u64,
+        }
+
+        let line = lines.number();
+        let found = lines.parse::<Version>().map_err(|_| ReadError::NotATrace { line })?.synscope;
+        if found != u64::from(FORMAT_VERSION) {
+            return Err(ReadError::UnknownVersion { line, found, known: FORMAT_VERSION });
+        }
+        let mut trace = Self::new(lines.parse()?);
+        while lines.advance()? && !ends_section(lines.text()) {
+            match lines.parse::<Record>() {
+                Ok(record) => trace
+                    .append(record)
+                    .map_err(|fault| ReadError::Invalid { line: lines.number(), fault })?,
+                Err(_) if lines.is_unterminated() => {}
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(trace)
+    }
+}

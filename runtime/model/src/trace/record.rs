@@ -1,0 +1,165 @@
+//! The lines of a trace file after its header.
+
+use std::borrow::Cow;
+
+use serde::{Deserialize, Serialize};
+
+use super::{End, Fault, Outcome};
+use crate::{
+    Catalog, ConditionId, Event, ObjectId, ObjectKind, Op, OpKind, Origin, Place, PlaceId, ThreadId,
+};
+
+/// One line. Declarations are rare and boxed, so that an event stays small.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Record<'a> {
+    Event(OpRecord<'a>),
+    /// An operation that was asked for and, so far, has not completed.
+    Request(OpRecord<'a>),
+    Place(Box<Declared<PlaceId, Place>>),
+    Thread(Box<Declared<ThreadId, Origin>>),
+    Object(Box<Declared<ObjectId, ObjectRecord>>),
+    Condition(Box<Declared<ConditionId, ConditionRecord>>),
+    End {
+        thread: ThreadId,
+        how: End,
+    },
+    Outcome(Outcome),
+}
+
+/// A table entry. Ids count up from 0, and are spelled out for people who read the file.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Declared<Id, Entry> {
+    pub id: Id,
+    #[serde(flatten)]
+    pub entry: Entry,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ObjectRecord {
+    #[serde(flatten)]
+    pub origin: Origin,
+    #[serde(flatten)]
+    pub kind: ObjectKind,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub value: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ConditionRecord {
+    #[serde(flatten)]
+    pub origin: Origin,
+    pub monitor: ObjectId,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct OpRecord<'a> {
+    pub thread: ThreadId,
+    pub op: OpKind,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub object: Option<ObjectId>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub child: Option<ThreadId>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub condition: Option<ConditionId>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub then: Option<ObjectId>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub text: Option<Cow<'a, str>>,
+    pub place: PlaceId,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub value: Option<Cow<'a, str>>,
+}
+
+impl Record<'static> {
+    pub fn place(catalog: &Catalog, id: PlaceId) -> Self {
+        Self::Place(Box::new(Declared { id, entry: catalog[id].clone() }))
+    }
+
+    pub fn thread(catalog: &Catalog, id: ThreadId) -> Self {
+        Self::Thread(Box::new(Declared { id, entry: catalog[id].origin.clone() }))
+    }
+
+    pub fn object(catalog: &Catalog, id: ObjectId, value: Option<&str>) -> Self {
+        let (origin, kind) = (catalog[id].origin.clone(), catalog[id].kind);
+        let entry = ObjectRecord { origin, kind, value: value.map(str::to_owned) };
+        Self::Object(Box::new(Declared { id, entry }))
+    }
+
+    pub fn condition(catalog: &Catalog, id: ConditionId) -> Self {
+        let (origin, monitor) = (catalog[id].origin.clone(), catalog[id].monitor);
+        Self::Condition(Box::new(Declared { id, entry: ConditionRecord { origin, monitor } }))
+    }
+}
+
+impl<'a> OpRecord<'a> {
+    pub fn new(catalog: &'a Catalog, event: Event, value: Option<&'a str>) -> Self {
+        Self {
+            thread: event.thread,
+            op: event.op.kind(),
+            object: event.op.object(),
+            child: event.op.other_thread(),
+            condition: event.op.condition(),
+            then: event.op.then_p(),
+            text: event.op.text().map(|text| catalog[text].into()),
+            place: event.place,
+            value: value.map(Cow::from),
+        }
+    }
+
+    /// The event that this line describes, if all that it refers to was declared.
+    pub(super) fn resolve(&self, catalog: &mut Catalog) -> Result<Event, Fault> {
+        let thread = catalog.known_thread(self.thread)?;
+        let place = catalog.known_place(self.place)?;
+        let missing = |field| Fault::MissingField { op: self.op.name(), field };
+        let text = self.text.as_deref().map(|text| catalog.intern(text));
+        let text = |field| text.ok_or_else(|| missing(field));
+        let object = || catalog.known_object(self.object.ok_or_else(|| missing("object"))?);
+        let child = || catalog.known_thread(self.child.ok_or_else(|| missing("child"))?);
+        let condition =
+            || catalog.known_condition(self.condition.ok_or_else(|| missing("condition"))?);
+        let op = match self.op {
+            OpKind::Spawn => Op::Spawn(child()?),
+            OpKind::Join => Op::Join(child()?),
+            OpKind::P => Op::P(object()?),
+            OpKind::V => match self.then {
+                Some(next) => Op::Vp(object()?, catalog.known_object(next)?),
+                None => Op::V(object()?),
+            },
+            OpKind::Lock => Op::Lock(object()?),
+            OpKind::Unlock => Op::Unlock(object()?),
+            OpKind::Enter => Op::Enter(object()?, text("text")?),
+            OpKind::Reenter => Op::Reenter(object()?),
+            OpKind::Resume => Op::Resume(object()?),
+            OpKind::Wait => Op::Wait(object()?, condition()?),
+            OpKind::Signal => Op::Signal(object()?, condition()?),
+            OpKind::SignalAll => Op::SignalAll(object()?, condition()?),
+            OpKind::SignalAndExit => Op::SignalAndExit(object()?, condition()?),
+            OpKind::Exit => Op::Exit(object()?),
+            OpKind::Comm => Op::Comm(object()?, text("text")?),
+            OpKind::Read => Op::Read(object()?),
+            OpKind::Write => Op::Write(object()?),
+        };
+        Ok(Event { thread, op, place })
+    }
+}
+
+macro_rules! known {
+    ($($check:ident($id:ty, $table:ident, $noun:literal);)*) => {
+        impl Catalog {$(
+            pub(super) fn $check(&self, id: $id) -> Result<$id, Fault> {
+                match id.index() < self.$table.len() {
+                    true => Ok(id),
+                    false => Err(Fault::Undeclared { what: $noun, id: id.index() }),
+                }
+            }
+        )*}
+    };
+}
+
+known! {
+    known_thread(ThreadId, threads, "thread");
+    known_object(ObjectId, objects, "object");
+    known_condition(ConditionId, conditions, "condition");
+    known_place(PlaceId, places, "place");
+}

@@ -1,0 +1,59 @@
+//! Writing a trace as JSON Lines.
+
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+use super::{OpRecord, Outcome, Record, Trace};
+use crate::{ConditionId, Op, PlaceId, ThreadId};
+
+/// Writes one value as a line of JSON.
+pub fn write_line(out: &mut impl Write, value: &impl Serialize) -> io::Result<()> {
+    serde_json::to_writer(&mut *out, value)?;
+    out.write_all(b"\n")
+}
+
+impl Trace {
+    /// Writes the whole trace. Give it a buffered writer.
+    pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
+        let catalog = &self.catalog;
+        write_line(out, &self.header)?;
+        let mut put = |record: Record<'_>| write_line(out, &record);
+        for place in (0..catalog.places.len()).map(PlaceId::at) {
+            put(Record::place(catalog, place))?;
+        }
+        for thread in catalog.threads() {
+            put(Record::thread(catalog, thread))?;
+        }
+        for object in catalog.objects() {
+            put(Record::object(catalog, object, self.value_at(object, 0)))?;
+        }
+        for condition in (0..catalog.conditions.len()).map(ConditionId::at) {
+            put(Record::condition(catalog, condition))?;
+        }
+
+        let mut unwritten_ends: Vec<_> = self.threads.iter().map(|log| log.end.as_ref()).collect();
+        let mut end_of = |thread: ThreadId| {
+            unwritten_ends[thread.index()]
+                .take()
+                .map(|how| Record::End { thread, how: how.clone() })
+        };
+        for id in self.ids() {
+            let event = self[id];
+            if let Op::Join(joined) = event.op {
+                end_of(joined).map(&mut put).transpose()?;
+            }
+            put(Record::Event(OpRecord::new(catalog, event, self.value_set_by(id))))?;
+        }
+        for thread in catalog.threads() {
+            end_of(thread).map(&mut put).transpose()?;
+            if let Some(request) = self.pending(thread) {
+                put(Record::Request(OpRecord::new(catalog, request.by(thread), None)))?;
+            }
+        }
+        match self.outcome {
+            Outcome::Incomplete => Ok(()),
+            _ => put(Record::Outcome(self.outcome.clone())),
+        }
+    }
+}

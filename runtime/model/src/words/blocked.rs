@@ -1,0 +1,90 @@
+//! Why a thread is blocked: the chain of owners and missing signals, down to its root.
+
+use super::{phrase, report};
+use crate::{Cursor, EventId, EventList, Obstacle, Op, Status, ThreadId, Trace, Wait};
+
+/// One sentence for each link of the chain. The last one names the root.
+pub fn explain(trace: &Trace, cursor: &Cursor, thread: ThreadId) -> Vec<String> {
+    let (catalog, state, names) = (trace.catalog(), cursor.state(), trace.names());
+    let mut lines = Vec::new();
+    let mut visited = vec![false; state.threads().len()];
+    let mut thread = thread;
+    while let Some(wait) = state.wait(thread) {
+        if std::mem::replace(&mut visited[thread.index()], true) {
+            let verdict = match state.is_deadlocked() {
+                true => "none of them can ever go on",
+                false => "only another thread can free them",
+            };
+            lines.push(format!("That leads back to {}, so {verdict}.", &names[thread]));
+            return lines;
+        }
+        let place = catalog[wait.request.place].short();
+        lines.push(format!("{} {}, at {place}.", &names[thread], phrase::waits(catalog, &wait)));
+        let unblocked_holder = wait.holders.iter().find(|&&holder| state.wait(holder).is_none());
+        match unblocked_holder.or(wait.holders.first()) {
+            Some(&holder) => thread = holder,
+            None => match helper(trace, cursor, &wait, &mut lines) {
+                Some(helper) => thread = helper,
+                None => return lines,
+            },
+        }
+    }
+    let who = &names[thread];
+    lines.push(match state.status(thread) {
+        Status::Ready(request) => {
+            format!(
+                "{who} is not blocked: it needs only its turn to {}.",
+                phrase::action(catalog, request.op)
+            )
+        }
+        Status::Unborn => format!("{who} has not been spawned yet."),
+        Status::Running | Status::Blocked(..) => format!("{who} is running its own code."),
+        Status::Returned if !lines.is_empty() => format!("{who} has ended without giving it back."),
+        Status::Returned | Status::Panicked => {
+            report::thread_end(trace, thread).unwrap_or_default()
+        }
+    });
+    lines
+}
+
+/// Where nobody holds what the thread needs, the trace tells who supplies it, or last did.
+fn helper(
+    trace: &Trace,
+    cursor: &Cursor,
+    wait: &Wait,
+    lines: &mut Vec<String>,
+) -> Option<ThreadId> {
+    let names = trace.names();
+    let object = wait.request.op.object()?;
+    let (needed, supplies): (_, &dyn Fn(Op) -> bool) = match wait.obstacle {
+        Obstacle::NoSignal(condition) => (format!("signal on {}", &names[condition]), &move |op| {
+            op.signalled() == Some(condition)
+        }),
+        Obstacle::AlreadyOne => (format!("P on {}", &names[object]), &|op| matches!(op, Op::P(_))),
+        _ => (format!("V on {}", &names[object]), &|op| matches!(op, Op::V(_) | Op::Vp(..))),
+    };
+    let events = &trace.object(object).events;
+    let (past, future) = events.split_at(events.count_before(cursor.position()));
+    let supplied = |event: &&EventId| supplies(trace[**event].op);
+    if let Some(&next) = future.iter().find(supplied) {
+        let helper = trace[next].thread;
+        lines.push(format!("The next {needed} comes from {}, at event {next}.", &names[helper]));
+        return Some(helper);
+    }
+    let Some(&last) = past.iter().rfind(supplied) else {
+        lines.push(format!("There is no {needed} anywhere in this trace."));
+        return None;
+    };
+    let helper = trace[last].thread;
+    let was_lost =
+        crate::breakpoint::is_lost_signal(Cursor::at(trace, last.index()).state(), trace[last].op);
+    let fate = if was_lost { " It came before anyone waited, and was lost." } else { "" };
+    lines.push(format!("The last {needed} was event {last}, by {}.{fate}", &names[helper]));
+    match cursor.state().status(helper) {
+        Status::Returned | Status::Panicked => {
+            lines.extend(report::thread_end(trace, helper));
+            None
+        }
+        _ => (helper != wait.thread).then_some(helper),
+    }
+}

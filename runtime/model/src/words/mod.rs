@@ -1,0 +1,7 @@
+//! The model in plain words, shared by the library's reports, the command line and the window.
+
+pub mod blocked;
+pub mod phrase;
+pub mod race;
+pub mod report;
+pub mod step;

@@ -1,0 +1,132 @@
+//! Races in words: what a change is called, and why one is not possible.
+
+use super::phrase;
+use crate::{Asked, Change, Cursor, EventId, EventList, Future, Op, Refusal, Trace};
+
+/// `consumer-2 before consumer-1 at event 7`.
+pub fn label(trace: &Trace, changes: &[Change]) -> String {
+    let names = trace.names();
+    let one = |change: &Change| {
+        let (winner, loser) = (trace.asked_after(change.winner).0, trace[change.loser].thread);
+        format!("{} before {} at event {}", &names[winner], &names[loser], change.loser)
+    };
+    changes.iter().map(one).collect::<Vec<_>>().join(", ")
+}
+
+/// `consumer-2 (event 12)`, or `consumer-2 (never completes)`.
+pub fn rival(trace: &Trace, rival: Asked) -> String {
+    let who = &trace.names()[trace.asked_after(rival).0];
+    match rival {
+        Asked::Completed(event) => format!("{who} (event {event})"),
+        Asked::Pending(_) => format!("{who} (still waiting at the end)"),
+    }
+}
+
+/// Why an operation has no race set and is in none, for one that cannot race.
+pub fn never_races(op: Op) -> String {
+    match op {
+        Op::Spawn(_) | Op::Join(_) => "A spawn or a join never races.".to_owned(),
+        Op::Resume(_) => "A resume is a forced hand-over, so it never races.".to_owned(),
+        Op::Unlock(_) => "Only the owner can unlock, so an unlock never races.".to_owned(),
+        _ => "Only the thread inside can do this, so it never races; its entry may.".to_owned(),
+    }
+}
+
+/// One sentence on why the winner is not in the loser's race set.
+pub fn why_not(trace: &Trace, change: Change) -> String {
+    let (catalog, names) = (trace.catalog(), trace.names());
+    let Some(request) = trace.asked(change.winner) else {
+        return "That thread asks for nothing more.".to_owned();
+    };
+    let (loser, who) = (trace[change.loser], &names[request.thread]);
+    let (action, this) = (phrase::action(catalog, request.op), noun(loser.op));
+    if change.winner.event().is_some_and(|event| event <= change.loser) {
+        return format!("{who} is not behind this {this}; move it to an earlier event.");
+    }
+    if request.thread == loser.thread {
+        return format!(
+            "{who} makes this {this} itself, and a thread's own events keep their order."
+        );
+    }
+    if !request.op.can_race() {
+        return never_races(request.op);
+    }
+    let future = Future::of(trace, change.loser);
+    if let Op::Reenter(_) = request.op {
+        match waking_signal(trace, change.winner) {
+            None => return format!("{who} is never signalled, so it never asks to re-enter."),
+            Some(signal) if signal == change.loser => {
+                return format!("{who} asks to re-enter only after this signal.");
+            }
+            Some(signal) if future.contains(trace, signal) => {
+                return format!(
+                    "{who} asks to re-enter only after the signal at event {signal}, which follows from this {this}."
+                );
+            }
+            Some(_) => {}
+        }
+    }
+    if future.leads_to(trace, change.winner) {
+        return format!("{who} asks to {action} only after this {this}.");
+    }
+    let on = phrase::operand(catalog, request.op);
+    if loser.op.object() != request.op.object() {
+        return format!("This {this} is not on {on}, so the two do not race.");
+    }
+    if !loser.op.conflicts_with(request.op) {
+        return "Two reads do not conflict, so their order changes nothing.".to_owned();
+    }
+    let before = Cursor::at(trace, change.loser.index());
+    let verdict =
+        request.op.object().map(|object| before.state()[object].check(request.thread, request.op));
+    match verdict {
+        Some(Err(Refusal::Blocked(obstacle))) => format!(
+            "{who} could not {action} here, as {}.",
+            phrase::obstacle(catalog, before.state(), request.op, obstacle)
+        ),
+        _ => format!("{who} could not {action} here."),
+    }
+}
+
+fn noun(op: Op) -> &'static str {
+    match op {
+        Op::Enter(..) => "entry",
+        Op::Reenter(_) => "re-entry",
+        _ if op.signalled().is_some() => "signal",
+        _ => op.kind().name(),
+    }
+}
+
+fn waking_signal(trace: &Trace, reentry: Asked) -> Option<EventId> {
+    let (thread, wait) = trace.asked_after(reentry);
+    let (wait, monitor) = (wait?, trace[wait?].op.object()?);
+    let mut state = Cursor::at(trace, wait.number()).state()[monitor].clone();
+    let events = &trace.object(monitor).events;
+    events[events.count_before(wait.number())..].iter().copied().find(|&id| {
+        state.complete(trace[id].thread, trace[id].op);
+        state.as_monitor().is_some_and(|monitor| monitor.woken().contains(&thread))
+    })
+}
+
+/// One sentence on why no request of a thread is in an event's race set.
+pub fn why_not_thread(trace: &Trace, loser: EventId, thread: crate::ThreadId) -> String {
+    let (event, who) = (trace[loser], &trace.names()[thread]);
+    if event.thread == thread {
+        return format!("The event is {who}'s own.");
+    }
+    if !event.op.can_race() {
+        return never_races(event.op);
+    }
+    let own = &trace.thread(thread).events;
+    let later = own[own.count_before(loser.number())..].iter().map(|&id| Asked::Completed(id));
+    let competes = |&asked: &Asked| {
+        trace.asked(asked).is_some_and(|request| request.op.conflicts_with(event.op))
+    };
+    match later.chain([Asked::Pending(thread)]).find(competes) {
+        Some(winner) => why_not(trace, Change { loser, winner }),
+        None => format!(
+            "{who} asks for nothing later that conflicts with it on {}.",
+            phrase::operand(trace.catalog(), event.op)
+        ),
+    }
+}

@@ -1,0 +1,62 @@
+//! How a run ended.
+
+use super::phrase;
+use crate::{Catalog, End, Outcome, State, ThreadId, Trace};
+
+/// One line for each blocked thread, and one for the cycle that they form.
+pub fn blocked_threads(catalog: &Catalog, state: &State) -> Vec<String> {
+    let names = catalog.names();
+    let waits = names.threads().iter().filter_map(|&thread| state.wait(thread));
+    let mut lines: Vec<_> = waits
+        .map(|wait| {
+            let (who, place) = (&names[wait.thread], &catalog[wait.request.place]);
+            format!("{who} {}, at {place}", phrase::waits(catalog, &wait))
+        })
+        .collect();
+    if let Some(cycle) = state.wait_cycle() {
+        let round: Vec<_> = cycle.iter().chain(cycle.first()).map(|&t| &names[t]).collect();
+        lines.push(format!("Wait-for cycle: {}", round.join(" → ")));
+    }
+    lines
+}
+
+/// One sentence on a deadlocked state.
+pub fn deadlock(catalog: &Catalog, state: &State) -> String {
+    match state.wait_cycle().as_deref() {
+        Some(&[only]) => {
+            format!("Deadlock: {} waits for what it holds itself.", &catalog.names()[only])
+        }
+        Some(cycle) => format!("Deadlock: {} threads wait for each other in a cycle.", cycle.len()),
+        None => "Deadlock: every thread that has not ended is blocked.".to_owned(),
+    }
+}
+
+/// One sentence on how a thread ended.
+pub fn thread_end(trace: &Trace, thread: ThreadId) -> Option<String> {
+    let who = &trace.names()[thread];
+    Some(match trace.thread(thread).end.as_ref()? {
+        End::Returned => format!("{who} has ended."),
+        End::Panicked { message, at: Some(at) } => format!("{who} panicked at {at}: {message}"),
+        End::Panicked { message, at: None } => format!("{who} panicked: {message}"),
+        End::Died(death) => {
+            let last = trace.thread(thread).events.last().map(|&event| trace[event].place);
+            let place = &trace.catalog()[last.unwrap_or(trace.catalog()[thread].origin.place)];
+            format!("The program {death} in {who}, last seen at {place}.")
+        }
+    })
+}
+
+/// One sentence on a trace's outcome.
+pub fn outcome(trace: &Trace) -> String {
+    let of_thread = |thread: Option<ThreadId>| thread_end(trace, thread?);
+    let of_culprit = || of_thread(trace.culprit().map(|culprit| culprit.0));
+    match trace.outcome() {
+        Outcome::Completed => of_culprit().unwrap_or_else(|| "The run completed.".to_owned()),
+        Outcome::Deadlock => deadlock(trace.catalog(), trace.last_state()),
+        Outcome::Panic => of_thread(trace.first_panic()).unwrap_or_default(),
+        Outcome::Crash(death) => of_culprit().unwrap_or_else(|| format!("The program {death}.")),
+        Outcome::Limit => "The run was stopped at the limit on events.".to_owned(),
+        Outcome::Diverged(divergence) => divergence.to_string(),
+        Outcome::Incomplete => "The trace is incomplete: it stops before the run's end.".to_owned(),
+    }
+}

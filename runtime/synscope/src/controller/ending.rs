@@ -1,0 +1,113 @@
+//! Closing a run's books, whether it ends by itself or with the process.
+
+use std::{io::Write, time::Duration};
+
+use synscope_model::{
+    Death, End, Life, Outcome, Status,
+    link::Notice,
+    words::{phrase, report},
+};
+
+use super::{Controller, Core};
+use crate::{context, os};
+
+/// The status with which a program that has this outcome exits.
+pub(crate) fn exit_status(outcome: &Outcome) -> u8 {
+    match outcome {
+        Outcome::Completed | Outcome::Incomplete => 0,
+        Outcome::Diverged(_) => 3,
+        _ => 1,
+    }
+}
+
+impl Controller {
+    pub(super) fn finish(&self, core: &mut Core, outcome: Outcome) {
+        let status = core.close(outcome);
+        let state = &core.floor.ledger.state;
+        let all_ended = state.threads().all(|thread| state.life(thread) != Life::Alive);
+        let stays_for_inspection = core.floor.link.as_ref().is_some_and(os::Link::is_interactive);
+        if all_ended && status != Self::FAILED_TO_RECORD {
+            self.all_ended.open();
+        } else if !stays_for_inspection {
+            // Blocked threads can never return, and main may be one of them.
+            os::disarm();
+            std::process::exit(status.into());
+        }
+    }
+
+    const FAILED_TO_RECORD: u8 = 2;
+
+    /// The process is ending under the run's feet. This may be a signal handler.
+    pub fn process_is_dying(&self, death: Death) {
+        // The dying thread may hold the lock itself; the journal then stays as it is.
+        const TRIES: usize = 1000;
+        let locked = (0..TRIES).find_map(|_| {
+            self.core.try_lock().map_err(|_| std::thread::sleep(Duration::from_millis(1))).ok()
+        });
+        let Some(mut core) = locked.filter(|core| core.outcome.is_none()) else { return };
+        let ledger = &mut core.floor.ledger;
+        if let Some(thread) = context::current_thread()
+            && ledger.state.threads().any(|known| known == thread)
+            && ledger.state.status(thread) == Status::Running
+        {
+            ledger.end(thread, End::Died(death));
+        }
+        match death {
+            Death::Signal(_) => {
+                let outcome = ledger.failure_or(Outcome::of_death(death));
+                let _ = ledger.close(&outcome);
+            }
+            Death::Exit(_) => {
+                let outcome = core.scheduler.outcome_of_exit(&core.floor.ledger, death);
+                let diverged = matches!(outcome, Outcome::Diverged(_));
+                let status = core.close(outcome);
+                if diverged {
+                    os::exit_at_once(status);
+                }
+            }
+        }
+        // The lock is never given back, so no other thread completes an event that is not recorded.
+        std::mem::forget(core);
+    }
+}
+
+impl Core {
+    /// Writes and announces the outcome. Returns the exit status.
+    fn close(&mut self, outcome: Outcome) -> u8 {
+        let ledger = &mut self.floor.ledger;
+        let failure = ledger
+            .close(&outcome)
+            .err()
+            .map(|error| format!("the trace could not be written: {error}"));
+        let status =
+            failure.as_ref().map_or(exit_status(&outcome), |_| Controller::FAILED_TO_RECORD);
+        if let Some(link) = &mut self.floor.link {
+            link.forward_output(ledger.events);
+            link.send(&match failure {
+                Some(message) => Notice::Failed { message },
+                None => Notice::Finished { outcome: outcome.clone() },
+            });
+        } else if let Some(text) = failure.or_else(|| self.report(&outcome)) {
+            let _ = writeln!(std::io::stderr(), "synscope: {}", phrase::printable(&text));
+        }
+        self.outcome = Some(outcome);
+        status
+    }
+
+    /// What a program that runs on its own has to add. A panic has printed its own message.
+    fn report(&self, outcome: &Outcome) -> Option<String> {
+        let (catalog, state) = (&self.floor.ledger.catalog, &self.floor.ledger.state);
+        match outcome {
+            Outcome::Diverged(divergence) => Some(divergence.to_string()),
+            Outcome::Incomplete => {
+                Some("the replay has reached the end of an incomplete trace".into())
+            }
+            Outcome::Limit => Some("the run has reached the limit on events".into()),
+            _ if state.is_deadlocked() => {
+                let blocked = report::blocked_threads(catalog, state).join("\n  ");
+                Some(format!("{}\n  {blocked}", report::deadlock(catalog, state)))
+            }
+            _ => None,
+        }
+    }
+}

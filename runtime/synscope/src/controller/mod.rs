@@ -1,0 +1,185 @@
+//! Hands out permits to real threads.
+//!
+//! There is no controller thread. A thread that asks for a permit or ends takes the lock and runs
+//! the scheduler itself, so a permit that it can have at once costs no switch.
+
+mod ending;
+mod gate;
+mod leash;
+mod parallel;
+mod seat;
+mod serial;
+
+use std::{
+    io,
+    rc::Rc,
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    time::Duration,
+};
+
+pub(crate) use ending::exit_status;
+use gate::Gate;
+pub(crate) use leash::Leash;
+pub(crate) use parallel::Parallel;
+pub(crate) use seat::Seat;
+pub(crate) use serial::{Serial, Tail};
+use synscope_model::{Death, End, Outcome, ThreadId, link::Order};
+
+use crate::{
+    context,
+    ledger::Ledger,
+    os::{self, Link},
+};
+
+/// Every scheduling choice is made behind this trait.
+pub(crate) trait Scheduler: Send {
+    /// A running thread has made a request or has ended.
+    fn stopped(&mut self, floor: &mut Floor, thread: ThreadId) -> Progress;
+
+    /// The debugger has spoken.
+    fn ordered(&mut self, _floor: &mut Floor, _order: Order) -> Progress {
+        Progress::GoesOn
+    }
+
+    /// What it means for the run that the program is calling `exit` now.
+    fn outcome_of_exit(&self, ledger: &Ledger, death: Death) -> Outcome {
+        ledger.failure_or(Outcome::of_death(death))
+    }
+}
+
+#[must_use]
+pub(crate) enum Progress {
+    GoesOn,
+    /// Some threads have deadlocked, and others still run in parallel.
+    CycleClosed,
+    Over(Outcome),
+}
+
+/// What a scheduler works on.
+pub(crate) struct Floor {
+    pub ledger: Ledger,
+    pub link: Option<Link>,
+    gates: Vec<Arc<Gate>>,
+}
+
+impl Floor {
+    /// Lets a thread run its own code.
+    fn release(&self, thread: ThreadId) {
+        self.gates[thread.index()].open();
+    }
+
+    fn gate(&mut self, thread: ThreadId) -> Arc<Gate> {
+        self.gates.resize_with(self.ledger.catalog.threads().len(), Arc::default);
+        self.gates[thread.index()].clone()
+    }
+}
+
+struct Core {
+    floor: Floor,
+    scheduler: Box<dyn Scheduler>,
+    outcome: Option<Outcome>,
+}
+
+pub(crate) struct Controller {
+    core: Mutex<Core>,
+    pub keeps_values: bool,
+    delay_seed: Option<u64>,
+    /// Opens when every thread has ended.
+    all_ended: Gate,
+}
+
+impl Controller {
+    pub fn new(
+        ledger: Ledger,
+        scheduler: Box<dyn Scheduler>,
+        link: Option<Link>,
+        delay_seed: Option<u64>,
+    ) -> Arc<Self> {
+        let keeps_values = ledger.is_recording();
+        let core =
+            Core { floor: Floor { ledger, link, gates: Vec::new() }, scheduler, outcome: None };
+        Arc::new(Self {
+            core: Mutex::new(core),
+            keeps_values,
+            delay_seed,
+            all_ended: Gate::default(),
+        })
+    }
+
+    /// Runs the main thread's body on the calling thread, and waits for all the others.
+    pub fn run_main(self: &Arc<Self>, life: impl FnOnce() -> End) -> Outcome {
+        let seat = Rc::new(Seat::new(self.clone(), ThreadId::MAIN));
+        seat.end(context::seated(&seat, life));
+        self.all_ended.pass();
+        self.lock().outcome.clone().unwrap_or_default()
+    }
+
+    /// Starts the system thread for `thread`, which parks until its spawn is granted.
+    pub fn host(
+        self: Arc<Self>,
+        thread: ThreadId,
+        name: Option<&str>,
+        life: Box<dyn FnOnce() -> End + Send>,
+    ) -> io::Result<std::thread::JoinHandle<()>> {
+        let gate = self.lock().floor.gate(thread);
+        let mut builder = std::thread::Builder::new();
+        if let Some(name) = name {
+            builder = builder.name(name.replace('\0', ""));
+        }
+        builder.spawn(move || {
+            let _signal_stack = self.keeps_values.then(os::SignalStack::install);
+            let seat = Rc::new(Seat::new(self, thread));
+            gate.pass();
+            seat.end(context::seated(&seat, life));
+        })
+    }
+
+    /// Takes an order from the debugger.
+    pub fn obey(self: &Arc<Self>, order: Order) {
+        self.schedule(&mut self.lock(), |scheduler, floor| scheduler.ordered(floor, order));
+    }
+
+    /// Passes on what the program has written. Returns false once that is the debugger's job again.
+    pub fn forward_output(&self) -> bool {
+        let mut core = self.lock();
+        let Core { floor: Floor { link: Some(link), ledger, .. }, outcome: None, .. } = &mut *core
+        else {
+            return false;
+        };
+        link.forward_output(ledger.events)
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Core> {
+        self.core.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn schedule(
+        self: &Arc<Self>,
+        core: &mut Core,
+        act: impl FnOnce(&mut dyn Scheduler, &mut Floor) -> Progress,
+    ) {
+        if core.outcome.is_some() {
+            return;
+        }
+        match act(&mut *core.scheduler, &mut core.floor) {
+            _ if core.floor.ledger.journal_failed() => self.finish(core, Outcome::Incomplete),
+            Progress::GoesOn => {}
+            Progress::CycleClosed => self.finish_soon(),
+            Progress::Over(outcome) => self.finish(core, outcome),
+        }
+    }
+
+    /// Gives the threads outside a cycle of owners a moment to block or end, for a fuller report.
+    /// The verdict does not depend on it.
+    fn finish_soon(self: &Arc<Self>) {
+        const GRACE: Duration = Duration::from_millis(500);
+        let controller = self.clone();
+        // If no thread can be had, the run still ends when the others stop or outlive the cycle.
+        let _ = std::thread::Builder::new().spawn(move || {
+            std::thread::sleep(GRACE);
+            controller.schedule(&mut controller.lock(), |_, floor| {
+                Progress::Over(floor.ledger.verdict())
+            });
+        });
+    }
+}

@@ -1,0 +1,237 @@
+//! Threads run one at a time: first in the order of a trace, and then, if asked, on from its end.
+
+use std::collections::VecDeque;
+
+use synscope_model::{
+    Death, Event, EventId, Follower, MOST_EVENTS, Op, Outcome, ThreadId, Trace, divergence,
+    link::{Notice, Order},
+};
+
+use super::{Floor, Leash, Progress, Scheduler};
+use crate::ledger::Ledger;
+
+/// What to do at the end of a trace that stops before its run does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Tail {
+    Stop,
+    RunOn,
+}
+
+pub(crate) struct Serial {
+    follower: Follower,
+    tail: Tail,
+    leash: Option<Leash>,
+    running: Vec<ThreadId>,
+    /// Threads that the current step has set running and that have not had their turn.
+    to_run: VecDeque<ThreadId>,
+    /// Threads whose code after their last event must wait for the trace's end. It may end the
+    /// process, and in the recording other threads went on meanwhile.
+    held_back: Vec<ThreadId>,
+    /// The event whose step is under way, and the text that it gave its object.
+    step: Option<(Event, Option<String>)>,
+    /// The thread that had the last permit, and how many it has had in a row past the trace.
+    streak: (ThreadId, usize),
+}
+
+enum Next {
+    Grant(Event),
+    /// Threads were set running without a permit.
+    Released,
+    Pause,
+    Over(Outcome),
+}
+
+impl Serial {
+    pub fn new(plan: Trace, tail: Tail, leash: Option<Leash>) -> Self {
+        Self {
+            follower: Follower::new(plan),
+            tail,
+            leash,
+            running: vec![ThreadId::MAIN],
+            to_run: VecDeque::new(),
+            held_back: Vec::new(),
+            step: None,
+            streak: (ThreadId::MAIN, 0),
+        }
+    }
+
+    fn advance(&mut self, floor: &mut Floor) -> Progress {
+        while self.running.is_empty() {
+            if let Some(thread) = self.to_run.pop_front() {
+                self.start(floor, thread);
+                continue;
+            }
+            if let Some(link) = &mut floor.link {
+                link.forward_output(floor.ledger.events);
+            }
+            match self.next(floor) {
+                Next::Grant(event) => self.grant(&mut floor.ledger, event),
+                Next::Released => {}
+                Next::Pause => break,
+                Next::Over(outcome) => return Progress::Over(outcome),
+            }
+        }
+        Progress::GoesOn
+    }
+
+    fn start(&mut self, floor: &Floor, thread: ThreadId) {
+        self.running.push(thread);
+        floor.release(thread);
+    }
+
+    fn next(&mut self, floor: &mut Floor) -> Next {
+        let (position, plan) = (floor.ledger.events, self.follower.plan());
+        if position < plan.len() {
+            if self.leash.as_mut().is_some_and(|leash| leash.holds_in_plan(floor)) {
+                return Next::Pause;
+            }
+            let ledger = &floor.ledger;
+            return match self.follower.repeat(EventId::at(position), &ledger.catalog, &ledger.state)
+            {
+                Ok(event) => Next::Grant(event),
+                Err(divergence) => Next::Over(Outcome::Diverged(divergence)),
+            };
+        }
+        match (plan.outcome().is_final(), self.tail) {
+            (true, _) => self.end_as_planned(floor),
+            (false, Tail::Stop) => Next::Over(plan_cut_short(plan, &floor.ledger)),
+            (false, Tail::RunOn) => self.run_on(floor),
+        }
+    }
+
+    fn end_as_planned(&mut self, floor: &mut Floor) -> Next {
+        let culprit =
+            self.follower.plan().culprit().and_then(|culprit| self.follower.live_thread(culprit.0));
+        if let Some(position) = self.held_back.iter().position(|&held| Some(held) == culprit) {
+            self.to_run.push_back(self.held_back.remove(position));
+            return Next::Released;
+        }
+        let ledger = &floor.ledger;
+        if !self.held_back.is_empty() && !ledger.has_cycle() {
+            // Any of them may be the one that ends the process, and the others may never stop.
+            for thread in std::mem::take(&mut self.held_back) {
+                self.start(floor, thread);
+            }
+            return Next::Released;
+        }
+        let can_go_on = ledger.state.threads().find(|&thread| ledger.state.ready(thread).is_some());
+        let divergence = match can_go_on.filter(|_| !ledger.has_cycle()) {
+            Some(thread) => Some(self.follower.overrun(&ledger.catalog, &ledger.state, thread)),
+            None => self.follower.stray(&ledger.catalog, &ledger.state),
+        };
+        Next::Over(divergence.map_or_else(|| ledger.verdict(), Outcome::Diverged))
+    }
+
+    fn run_on(&mut self, floor: &mut Floor) -> Next {
+        /// Where nobody is watching, a program that never ends must not fill the disk.
+        const MOST_UNWATCHED_EVENTS: usize = 5_000_000;
+
+        if !self.held_back.is_empty() {
+            self.to_run.extend(self.held_back.drain(..));
+            return Next::Released;
+        }
+        let ledger = &floor.ledger;
+        let Some(event) = self.free_choice(ledger).filter(|_| !ledger.has_outlived_cycle()) else {
+            return Next::Over(ledger.verdict());
+        };
+        let new_events = ledger.events - self.follower.plan().len();
+        if ledger.events >= MOST_EVENTS
+            || self.leash.is_none() && new_events >= MOST_UNWATCHED_EVENTS
+        {
+            return Next::Over(ledger.failure_or(Outcome::Limit));
+        }
+        match &mut self.leash {
+            Some(leash) => {
+                leash.permits(floor, self.step.take(), event).map_or(Next::Pause, Next::Grant)
+            }
+            None => Next::Grant(event),
+        }
+    }
+
+    /// A thread keeps its turn for a few events, which reads well; then the oldest request goes,
+    /// which is fair to all.
+    fn free_choice(&self, ledger: &Ledger) -> Option<Event> {
+        const LONGEST_STREAK: usize = 8;
+        let (last, length) = self.streak;
+        let again = ledger.state.ready(last).filter(|_| length < LONGEST_STREAK);
+        again.or_else(|| {
+            let ready = ledger.state.threads().filter_map(|thread| ledger.state.ready(thread));
+            ready.min_by_key(|event| {
+                (!matches!(event.op, Op::Resume(_)), ledger.last_step(event.thread))
+            })
+        })
+    }
+
+    fn grant(&mut self, ledger: &mut Ledger, event: Event) {
+        let planned = self.follower.plan().events().get(ledger.events).copied();
+        let value = ledger.complete(event);
+        if planned.is_none() {
+            self.step = Some((event, value.map(str::to_owned)));
+        }
+        let continues = planned.is_none() && self.streak.0 == event.thread;
+        self.streak = (event.thread, if continues { self.streak.1 + 1 } else { 0 });
+
+        let mut planned_threads = planned.into_iter().flat_map(Event::set_running);
+        for thread in event.set_running() {
+            let known = planned_threads
+                .next()
+                .is_none_or(|t| self.follower.knows_next_stop(t, ledger.events));
+            if ledger.state.request(thread).is_some() {
+                ledger.note_cycle(thread);
+            } else if known {
+                self.to_run.push_back(thread);
+            } else {
+                self.held_back.push(thread);
+            }
+        }
+    }
+}
+
+fn plan_cut_short(plan: &Trace, ledger: &Ledger) -> Outcome {
+    let unfinished = ledger.state.threads().any(|thread| {
+        use synscope_model::Status::{Ready, Running};
+        matches!(ledger.state.status(thread), Running | Ready(_))
+    });
+    match plan.outcome() {
+        _ if !unfinished => ledger.verdict(),
+        Outcome::Limit => Outcome::Limit,
+        _ => Outcome::Incomplete,
+    }
+}
+
+impl Scheduler for Serial {
+    fn stopped(&mut self, floor: &mut Floor, thread: ThreadId) -> Progress {
+        self.running.retain(|&running| running != thread);
+        floor.ledger.note_cycle(thread);
+        self.advance(floor)
+    }
+
+    fn ordered(&mut self, floor: &mut Floor, order: Order) -> Progress {
+        if order == Order::Where {
+            if let (Some(&thread), Some(link)) = (self.running.first(), &mut floor.link) {
+                link.send(&Notice::Busy {
+                    events: floor.ledger.events,
+                    thread: floor.ledger.catalog[thread].key,
+                });
+            }
+            return Progress::GoesOn;
+        }
+        if let Some(leash) = &mut self.leash {
+            leash.take(order, &floor.ledger);
+        }
+        self.advance(floor)
+    }
+
+    fn outcome_of_exit(&self, ledger: &Ledger, death: Death) -> Outcome {
+        let plan = self.follower.plan();
+        match ledger.events < plan.len() {
+            true => Outcome::Diverged(divergence(
+                plan,
+                ledger.events,
+                format!("the program {death}"),
+                None,
+            )),
+            false => ledger.failure_or(Outcome::of_death(death)),
+        }
+    }
+}

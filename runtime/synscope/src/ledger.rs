@@ -1,0 +1,263 @@
+//! One run's books: what it has declared, the model's state, and the journal that records both.
+
+use std::{
+    io,
+    panic::Location,
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering},
+    },
+};
+
+use rustc_hash::FxHashMap;
+use synscope_model::{
+    Catalog, ConditionId, End, Event, Misuse, ObjectId, ObjectKind, Op, OpRecord, Origin, Outcome,
+    Place, PlaceId, Record, Refusal, Request, State, ThreadId, words::phrase,
+};
+
+use crate::{handle::Home, os::Journal};
+
+/// A place in the user's source.
+pub(crate) type Caller = &'static Location<'static>;
+
+/// Tells apart the runs of one process.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct RunId(u64);
+
+#[derive(Default)]
+struct ThreadBook {
+    threads_made: u32,
+    objects_made: u32,
+    /// The number of the event that last set it running.
+    last_step: usize,
+    /// The text that its request brings for the object.
+    value: Option<String>,
+    request_in_journal: bool,
+}
+
+pub(crate) struct Ledger {
+    pub run: RunId,
+    pub catalog: Catalog,
+    pub state: State,
+    pub events: usize,
+    /// The ids of objects and conditions that were made outside this run.
+    pub guests: FxHashMap<Home, usize>,
+    threads: Vec<ThreadBook>,
+    values: Vec<Option<String>>,
+    places: FxHashMap<usize, PlaceId>,
+    /// The earliest failure by the order of events, which unlike the clock's a replay repeats.
+    failure: Option<(usize, Outcome)>,
+    /// The number of events at which a cycle of owners was first seen.
+    cycle_at: Option<usize>,
+    journal: Option<Journal>,
+}
+
+impl Ledger {
+    /// A ledger in which only the main thread exists.
+    pub fn new(journal: Option<Journal>, caller: Caller) -> Self {
+        static RUNS: AtomicU64 = AtomicU64::new(0);
+        let mut ledger = Self {
+            run: RunId(RUNS.fetch_add(1, Ordering::Relaxed)),
+            catalog: Catalog::default(),
+            state: State::default(),
+            events: 0,
+            guests: FxHashMap::default(),
+            threads: Vec::new(),
+            values: Vec::new(),
+            places: FxHashMap::default(),
+            failure: None,
+            cycle_at: None,
+            journal,
+        };
+        ledger.declare_thread(None, Some("main".into()), caller);
+        ledger
+    }
+
+    pub fn place(&mut self, caller: Caller) -> PlaceId {
+        *self.places.entry(std::ptr::from_ref(caller).addr()).or_insert_with(|| {
+            let id =
+                self.catalog.add_place(Place { file: caller.file().into(), line: caller.line() });
+            if let Some(journal) = &mut self.journal {
+                journal.append(&Record::place(&self.catalog, id));
+            }
+            id
+        })
+    }
+
+    pub fn declare_thread(
+        &mut self,
+        parent: Option<ThreadId>,
+        name: Option<Arc<str>>,
+        caller: Caller,
+    ) -> ThreadId {
+        let birth =
+            parent.map_or(0, |parent| take_next(&mut self.threads[parent.index()].threads_made));
+        let origin = Origin { name, parent, birth, place: self.place(caller) };
+        let id = self.catalog.add_thread(origin);
+        self.threads.push(ThreadBook::default());
+        self.state.grow(&self.catalog);
+        self.record(|catalog| Record::thread(catalog, id));
+        id
+    }
+
+    /// The birth number of the next object or condition that a thread makes.
+    pub fn next_birth(&mut self, maker: ThreadId) -> u32 {
+        take_next(&mut self.threads[maker.index()].objects_made)
+    }
+
+    pub fn declare_object(
+        &mut self,
+        origin: Origin,
+        kind: ObjectKind,
+        value: Option<String>,
+    ) -> ObjectId {
+        let id = self.catalog.add_object(origin, kind);
+        self.state.grow(&self.catalog);
+        self.record(|catalog| Record::object(catalog, id, value.as_deref()));
+        self.values.push(value);
+        id
+    }
+
+    pub fn declare_condition(&mut self, origin: Origin, monitor: ObjectId) -> ConditionId {
+        let id = self.catalog.add_condition(origin, monitor);
+        self.record(|catalog| Record::condition(catalog, id));
+        id
+    }
+
+    /// Notes a request, or says why it can never be granted.
+    pub fn ask(
+        &mut self,
+        thread: ThreadId,
+        op: Op,
+        caller: Caller,
+        value: Option<String>,
+    ) -> Result<(), String> {
+        if let Err(Refusal::Illegal(misuse)) = self.state.check(&self.catalog, thread, op) {
+            return Err(self.misuse(thread, op, misuse));
+        }
+        let place = self.place(caller);
+        self.state.ask(thread, Request { op, place });
+        self.threads[thread.index()].value = value;
+        Ok(())
+    }
+
+    #[cold]
+    fn misuse(&self, thread: ThreadId, op: Op, misuse: Misuse) -> String {
+        let who = &self.catalog.names()[thread];
+        format!("{who} cannot {}: {misuse}", phrase::action(&self.catalog, op))
+    }
+
+    /// Completes a ready request. Returns the object's text if the event changed it.
+    pub fn complete(&mut self, event: Event) -> Option<&str> {
+        self.state.complete(event);
+        self.events += 1;
+        for thread in event.set_running() {
+            self.threads[thread.index()].last_step = self.events;
+        }
+        let book = &mut self.threads[event.thread.index()];
+        book.request_in_journal = false;
+        let changed = event.op.object().zip(book.value.take()).and_then(|(object, value)| {
+            let known = &mut self.values[object.index()];
+            (known.as_ref() != Some(&value)).then(|| known.insert(value).as_str())
+        });
+        if let Some(journal) = &mut self.journal {
+            journal.append(&Record::Event(OpRecord::new(&self.catalog, event, changed)));
+        }
+        changed
+    }
+
+    pub fn end(&mut self, thread: ThreadId, how: End) {
+        if let End::Panicked { .. } = how {
+            self.fail(self.last_step(thread), Outcome::Panic);
+        }
+        self.state.end(thread, how.life());
+        self.record(|_| Record::End { thread, how });
+    }
+
+    pub fn last_step(&self, thread: ThreadId) -> usize {
+        self.threads[thread.index()].last_step
+    }
+
+    /// Looks for a cycle of owners through a thread that has just blocked. Returns whether it is
+    /// the run's first.
+    pub fn note_cycle(&mut self, thread: ThreadId) -> bool {
+        if self.cycle_at.is_some() {
+            return false;
+        }
+        let Some(cycle) = self.state.owner_cycle(thread) else { return false };
+        let closed_at = cycle.iter().map(|&member| self.last_step(member)).max().unwrap_or(0);
+        self.fail(closed_at, Outcome::Deadlock);
+        self.cycle_at = Some(self.events);
+        true
+    }
+
+    pub fn has_cycle(&self) -> bool {
+        self.cycle_at.is_some()
+    }
+
+    /// Whether the threads outside a cycle of owners have had their time to finish. They may loop
+    /// for ever, and the run has failed whatever they do.
+    pub fn has_outlived_cycle(&self) -> bool {
+        const GRACE_EVENTS: usize = 10_000;
+        self.cycle_at.is_some_and(|at| self.events >= at + GRACE_EVENTS)
+    }
+
+    fn fail(&mut self, at: usize, outcome: Outcome) {
+        if self.failure.as_ref().is_none_or(|earlier| at < earlier.0) {
+            self.failure = Some((at, outcome));
+        }
+    }
+
+    /// The run's first failure, or `otherwise`.
+    pub fn failure_or(&self, otherwise: Outcome) -> Outcome {
+        self.failure.as_ref().map_or(otherwise, |failure| failure.1.clone())
+    }
+
+    /// The outcome of a run in which no thread can go on.
+    pub fn verdict(&self) -> Outcome {
+        self.failure_or(if self.state.is_stuck() { Outcome::Deadlock } else { Outcome::Completed })
+    }
+
+    /// Writes down the requests that are waiting, where the journal lacks them.
+    pub fn publish_requests(&mut self) {
+        let Some(journal) = &mut self.journal else { return };
+        for (thread, book) in self.state.threads().zip(&mut self.threads) {
+            if let Some(request) = self.state.request(thread)
+                && !std::mem::replace(&mut book.request_in_journal, true)
+            {
+                journal.append(&Record::Request(OpRecord::new(
+                    &self.catalog,
+                    request.by(thread),
+                    None,
+                )));
+            }
+        }
+    }
+
+    pub fn is_recording(&self) -> bool {
+        self.journal.is_some()
+    }
+
+    pub fn journal_failed(&self) -> bool {
+        self.journal.as_ref().is_some_and(Journal::has_failed)
+    }
+
+    /// Ends the journal with the outcome. It allocates nothing, so a signal handler may call it.
+    pub fn close(&mut self, outcome: &Outcome) -> io::Result<()> {
+        self.publish_requests();
+        if *outcome != Outcome::Incomplete {
+            self.record(|_| Record::Outcome(outcome.clone()));
+        }
+        self.journal.as_mut().map_or(Ok(()), Journal::close)
+    }
+
+    fn record(&mut self, record: impl FnOnce(&Catalog) -> Record<'static>) {
+        if let Some(journal) = &mut self.journal {
+            journal.append(&record(&self.catalog));
+        }
+    }
+}
+
+fn take_next(counter: &mut u32) -> u32 {
+    std::mem::replace(counter, counter.wrapping_add(1))
+}

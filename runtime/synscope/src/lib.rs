@@ -1,0 +1,57 @@
+//! Threads, semaphores, locks, monitors and shared variables that the Synscope debugger can record
+//! and replay.
+//!
+//! Wrap the program in [`run`]. On its own it then behaves as any threaded program does, except
+//! that it reports a deadlock instead of hanging. Under `synscope record` it writes down the order
+//! in which its threads synchronize, and in the debugger it repeats that order step by step.
+//!
+//! ```
+//! use synscope::{Discipline, Monitor, thread};
+//!
+//! fn main() -> std::process::ExitCode {
+//!     synscope::run(|| {
+//!         let buffer = Monitor::new("buffer", Discipline::SignalAndContinue, Vec::new());
+//!         let not_empty = buffer.condition("notEmpty");
+//!         thread::scope(|s| {
+//!             s.spawn_named("consumer", || {
+//!                 let mut items = buffer.enter("withdraw");
+//!                 while items.is_empty() {
+//!                     items.wait(&not_empty);
+//!                 }
+//!                 items.pop();
+//!             });
+//!             s.spawn_named("producer", || {
+//!                 let mut items = buffer.enter("deposit");
+//!                 items.push(7);
+//!                 items.signal(&not_empty);
+//!             });
+//!         });
+//!     })
+//! }
+//! ```
+//!
+//! Every operation must be called within [`run`], on its thread or on one from [`thread`]. It
+//! panics anywhere else, since no replay could repeat it.
+
+#![warn(missing_docs)]
+
+mod context;
+mod controller;
+mod handle;
+mod ledger;
+mod lock;
+mod monitor;
+mod os;
+mod panics;
+mod run;
+mod semaphore;
+mod shared;
+mod text;
+pub mod thread;
+
+pub use lock::{Lock, LockGuard};
+pub use monitor::{Condition, Monitor, MonitorGuard};
+pub use run::run;
+pub use semaphore::Semaphore;
+pub use shared::Shared;
+pub use synscope_model::Discipline;

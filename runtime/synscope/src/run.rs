@@ -1,0 +1,203 @@
+//! The entry point, and how it finds out whether to record, replay or just run.
+
+use std::{
+    env,
+    fs::File,
+    io::{self, Read, Write},
+    os::unix::fs::FileExt,
+    panic::Location,
+    path::{Path, PathBuf},
+    process::ExitCode,
+    sync::atomic::{AtomicBool, Ordering},
+};
+
+use synscope_model::{
+    CommandLine, Header, ReadError, Target, Trace,
+    link::{Mode, Notice, Start},
+    words::phrase,
+    write_line,
+};
+
+use crate::{
+    context,
+    controller::{Controller, Leash, Parallel, Scheduler, Serial, Tail, exit_status},
+    ledger::Ledger,
+    os::{self, Journal, Link},
+    panics,
+};
+
+/// Runs a program whose threads use this crate, and waits for all of them.
+///
+/// The exit code is 0 if the run completed, 1 if a thread panicked, and 2 if a trace could not be
+/// read or written. After a deadlock (1) or a replay that diverged (3) it cannot return, as the
+/// threads are still blocked: it prints a report and exits the process.
+///
+/// Two environment variables work without the debugger, so that a replay can run under gdb:
+/// `SYNSCOPE_MODE` is `record` or `replay`, and `SYNSCOPE_TRACE` names the file. When recording,
+/// `SYNSCOPE_SEED` adds random delays. Only a process's first call records or replays.
+///
+/// # Panics
+///
+/// If it is called within another run.
+#[track_caller]
+pub fn run(program: impl FnOnce()) -> ExitCode {
+    assert!(context::current_thread().is_none(), "`synscope::run` cannot be called within a run");
+    panics::note_places();
+    let mut setup = match Setup::discover() {
+        Ok(setup) => setup,
+        Err(error) => return refuse(&error),
+    };
+    let listener = setup.link.as_mut().and_then(Link::listener);
+    let ledger = Ledger::new(setup.journal, Location::caller());
+    let controller = Controller::new(ledger, setup.scheduler, setup.link, setup.seed);
+    if let Some(Err(error)) = listener.map(|listen| listen(controller.clone())) {
+        return refuse(&error.into());
+    }
+    let _signal_stack = setup.watched.then(|| {
+        os::watch_for_death(controller.clone());
+        os::SignalStack::install()
+    });
+    exit_status(&controller.run_main(|| panics::catch(program).1)).into()
+}
+
+fn refuse(error: &SetupError) -> ExitCode {
+    let _ = writeln!(io::stderr(), "synscope: {}", phrase::printable(&error.to_string()));
+    ExitCode::from(2)
+}
+
+#[derive(Debug, thiserror::Error)]
+enum SetupError {
+    #[error("SYNSCOPE_MODE is `{0}`, but must be `record` or `replay`")]
+    UnknownMode(String),
+    #[error("SYNSCOPE_MODE is set, but SYNSCOPE_TRACE does not name a file")]
+    NoTrace,
+    #[error("SYNSCOPE_SEED is `{0}`, but must be a whole number")]
+    BadSeed(String),
+    #[error("cannot read {}: {source}", path.display())]
+    Read { path: PathBuf, source: ReadError },
+    #[error("cannot record to {}: {source}", path.display())]
+    Write { path: PathBuf, source: io::Error },
+    #[error("cannot read the debugger's plan: {0}")]
+    Plan(#[from] ReadError),
+    #[error("cannot work with the debugger: {0}")]
+    Link(#[from] io::Error),
+}
+
+struct Setup {
+    scheduler: Box<dyn Scheduler>,
+    journal: Option<Journal>,
+    link: Option<Link>,
+    seed: Option<u64>,
+    /// Whether the run is recorded or replayed, so that the process's death is part of its story.
+    watched: bool,
+}
+
+impl Setup {
+    fn free() -> Self {
+        Self {
+            scheduler: Box::new(Parallel::new()),
+            journal: None,
+            link: None,
+            seed: None,
+            watched: false,
+        }
+    }
+
+    fn discover() -> Result<Self, SetupError> {
+        static CLAIMED: AtomicBool = AtomicBool::new(false);
+        if CLAIMED.swap(true, Ordering::Relaxed) {
+            return Ok(Self::free());
+        }
+        let Some((mut link, start)) = Link::connect() else { return Self::from_environment() };
+        match Self::for_debugger(&mut link, &start) {
+            Ok(setup) => Ok(Self { link: Some(link), watched: true, ..setup }),
+            Err(error) => {
+                link.send(&Notice::Failed { message: error.to_string() });
+                Err(error)
+            }
+        }
+    }
+
+    fn for_debugger(link: &mut Link, start: &Start) -> Result<Self, SetupError> {
+        // SAFETY: the debugger passed these descriptors down for this purpose alone.
+        let inherited = |fd| unsafe { os::inherited(fd) };
+        let serial = |plan, tail, leash| -> Result<Self, SetupError> {
+            let plan = Trace::read(FromStart(inherited(plan)?, 0))?;
+            Ok(Self { scheduler: Box::new(Serial::new(plan, tail, leash)), ..Self::free() })
+        };
+        let setup = match start.mode {
+            Mode::Record { seed } => Self { seed, ..Self::free() },
+            Mode::Replay { plan } => serial(plan, Tail::Stop, None)?,
+            Mode::Extend { plan } => serial(plan, Tail::RunOn, None)?,
+            Mode::Debug { plan, output } => {
+                link.make_interactive(inherited(output)?);
+                serial(plan, Tail::RunOn, Some(Leash::default()))?
+            }
+        };
+        Ok(Self { journal: Some(Journal::new(inherited(start.journal)?)?), ..setup })
+    }
+
+    fn from_environment() -> Result<Self, SetupError> {
+        let variable = |name| env::var_os(name).filter(|value| !value.is_empty());
+        let Some(mode) = variable("SYNSCOPE_MODE") else { return Ok(Self::free()) };
+        let path = variable("SYNSCOPE_TRACE").map(PathBuf::from).ok_or(SetupError::NoTrace);
+        match &*mode.to_string_lossy() {
+            "record" => {
+                let seed =
+                    variable("SYNSCOPE_SEED").map(|seed| seed.to_string_lossy().into_owned());
+                let seed = seed
+                    .map(|seed| seed.parse().map_err(|_| SetupError::BadSeed(seed)))
+                    .transpose()?;
+                let path = path?;
+                let journal = start_journal(&path, seed)
+                    .map_err(|source| SetupError::Write { path, source })?;
+                Ok(Self { journal: Some(journal), seed, watched: true, ..Self::free() })
+            }
+            "replay" => {
+                let path = path?;
+                let plan = File::open(&path).map_err(ReadError::from).and_then(Trace::read);
+                let plan = plan.map_err(|source| SetupError::Read { path, source })?;
+                Ok(Self {
+                    scheduler: Box::new(Serial::new(plan, Tail::Stop, None)),
+                    watched: true,
+                    ..Self::free()
+                })
+            }
+            other => Err(SetupError::UnknownMode(other.to_owned())),
+        }
+    }
+}
+
+fn start_journal(path: &Path, seed: Option<u64>) -> io::Result<Journal> {
+    let mut file =
+        File::options().read(true).write(true).create(true).truncate(false).open(path)?;
+    // The program's own children inherit the variables, and must not cut the file from under it.
+    if let Err(std::fs::TryLockError::WouldBlock) = file.try_lock() {
+        return Err(io::Error::other("another process is recording to it"));
+    }
+    file.set_len(0)?;
+    let mut header = Vec::new();
+    write_line(&mut header, &Header::new(own_command().map(Target::Command), seed))?;
+    file.write_all(&header)?;
+    Journal::new(file)
+}
+
+fn own_command() -> Option<CommandLine> {
+    let text = |path: PathBuf| path.into_os_string().into_string().ok();
+    Some(CommandLine {
+        program: text(env::current_exe().ok()?)?,
+        args: env::args_os().skip(1).map(|arg| arg.into_string().ok()).collect::<Option<_>>()?,
+        dir: text(env::current_dir().ok()?)?,
+    })
+}
+
+/// Reads a file by offset, since other processes share its cursor.
+struct FromStart(File, u64);
+
+impl Read for FromStart {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.0.read_at(buffer, self.1)?;
+        self.1 += count as u64;
+        Ok(count)
+    }
+}

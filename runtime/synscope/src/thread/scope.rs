@@ -1,0 +1,109 @@
+use std::{
+    collections::VecDeque,
+    marker::PhantomData,
+    panic::{self, AssertUnwindSafe, Location},
+    sync::{Arc, Mutex, MutexGuard, PoisonError, atomic::Ordering},
+};
+
+use synscope_model::ThreadId;
+
+use super::{Child, JoinHandle, start};
+use crate::{context, ledger::Caller};
+
+/// Starts threads that may borrow from outside the [`scope`].
+#[derive(Debug)]
+pub struct Scope<'scope, 'env: 'scope> {
+    unjoined: Mutex<Vec<Arc<Child>>>,
+    /// Invariant in both lifetimes, so that neither can shrink.
+    lifetimes: PhantomData<(&'scope mut &'scope (), &'env mut &'env ())>,
+}
+
+/// The right to wait for a thread of a [`Scope`] and take its result.
+#[derive(Debug)]
+pub struct ScopedJoinHandle<'scope, T>(JoinHandle<T>, PhantomData<&'scope mut &'scope ()>);
+
+/// Runs `body`, and then joins the threads that it started, in the order of their birth.
+///
+/// # Panics
+///
+/// If one of those threads panicked and nobody joined it by hand.
+#[track_caller]
+pub fn scope<'env, F, T>(body: F) -> T
+where
+    F: for<'scope> FnOnce(&'scope Scope<'scope, 'env>) -> T,
+{
+    let owner = context::with_ledger(|_, thread| thread);
+    let scope = Scope { unjoined: Mutex::default(), lifetimes: PhantomData };
+    let result = panic::catch_unwind(AssertUnwindSafe(|| body(&scope)));
+    let any_panicked = scope.join_all(owner, Location::caller());
+    match result {
+        Err(payload) => panic::resume_unwind(payload),
+        // The first panic has been printed, and a second message would only hide it.
+        Ok(_) if any_panicked => panic::resume_unwind(Box::new("a scoped thread panicked")),
+        Ok(result) => result,
+    }
+}
+
+impl<'scope> Scope<'scope, '_> {
+    /// Starts a thread.
+    #[track_caller]
+    pub fn spawn<F, T>(&'scope self, body: F) -> ScopedJoinHandle<'scope, T>
+    where
+        F: FnOnce() -> T + Send + 'scope,
+        T: Send + 'scope,
+    {
+        self.spawn_named("", body)
+    }
+
+    /// Starts a thread under a name that the debugger shows.
+    #[track_caller]
+    pub fn spawn_named<F, T>(
+        &'scope self,
+        name: impl AsRef<str>,
+        body: F,
+    ) -> ScopedJoinHandle<'scope, T>
+    where
+        F: FnOnce() -> T + Send + 'scope,
+        T: Send + 'scope,
+    {
+        // SAFETY: `scope` joins every registered thread before `'scope` ends, even after a panic.
+        let handle =
+            unsafe { start(name.as_ref(), body, |child| self.unjoined().push(child.clone())) };
+        ScopedJoinHandle(handle, PhantomData)
+    }
+}
+
+impl Scope<'_, '_> {
+    fn unjoined(&self) -> MutexGuard<'_, Vec<Arc<Child>>> {
+        self.unjoined.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Joins by generations. Only a parent that has ended has a list of children that timing
+    /// cannot change, so this order is the same in every run.
+    fn join_all(&self, owner: ThreadId, caller: Caller) -> bool {
+        let mut parents = VecDeque::from([owner]);
+        let mut joined = Vec::new();
+        while let Some(parent) =
+            parents.pop_front().or_else(|| Some(self.unjoined().first()?.parent))
+        {
+            let children: Vec<_> =
+                self.unjoined().extract_if(.., |child| child.parent == parent).collect();
+            for child in children {
+                if !child.joined().by.contains(&owner) {
+                    child.join(caller);
+                }
+                parents.push_back(child.id);
+                joined.push(child);
+            }
+        }
+        joined.iter().any(|child| child.has_unseen_panic.load(Ordering::Relaxed))
+    }
+}
+
+impl<T> ScopedJoinHandle<'_, T> {
+    /// Waits for the thread to end, as [`JoinHandle::join`] does.
+    #[track_caller]
+    pub fn join(self) -> std::thread::Result<T> {
+        self.0.join()
+    }
+}

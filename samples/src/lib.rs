@@ -1,0 +1,49 @@
+//! Classic concurrent programs, as the Synscope debugger offers them.
+//!
+//! A sample prints only where its own synchronization orders the printing. Its output then follows
+//! from the SYN-sequence, and is the same in a recording and in every replay of it.
+
+mod list;
+mod params;
+mod programs;
+mod recordings;
+
+use std::collections::BTreeMap;
+
+pub use list::SAMPLES;
+use params::Arguments;
+pub use params::{Param, SampleError, Values};
+pub use recordings::{RECORDINGS, Recording};
+
+/// A sample with its parameters filled in: the body to give to `synscope::run`.
+pub type Program = Box<dyn Fn() + Send + Sync>;
+
+#[derive(Debug)]
+pub struct Sample {
+    pub name: &'static str,
+    pub summary: &'static str,
+    pub params: &'static [Param],
+    pub source: Source,
+    build: fn(Arguments) -> Program,
+}
+
+/// A sample's source file, as it was compiled.
+#[derive(Debug)]
+pub struct Source {
+    pub file_name: &'static str,
+    pub text: &'static str,
+}
+
+impl Sample {
+    pub fn named(name: &str) -> Result<&'static Self, SampleError> {
+        SAMPLES.iter().find(|sample| sample.name == name).ok_or_else(|| {
+            let known: Vec<_> = SAMPLES.iter().map(|sample| sample.name).collect();
+            SampleError::UnknownSample { name: name.to_owned(), known: known.join(", ") }
+        })
+    }
+
+    /// The program with these parameters, and defaults for the rest.
+    pub fn program(&self, params: &BTreeMap<String, String>) -> Result<Program, SampleError> {
+        Arguments::check(self.name, self.params, params).map(self.build)
+    }
+}

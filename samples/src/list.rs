@@ -1,0 +1,192 @@
+//! Every sample, with its parameters.
+
+use synscope::Discipline::{
+    SignalAndContinue as SC, SignalAndExit as SE, SignalAndUrgentWait as SU,
+    UrgentSignalAndContinue as USC,
+};
+
+use crate::{Param, Sample, Source, Values, programs::*};
+
+const fn count(name: &'static str, default: usize, least: usize, most: usize) -> Param {
+    Param { name, values: Values::Count { default, least, most } }
+}
+
+const fn threads(name: &'static str, default: usize, least: usize) -> Param {
+    count(name, default, least, 5_000)
+}
+
+const fn repeats(name: &'static str, default: usize) -> Param {
+    count(name, default, 1, 10_000_000)
+}
+
+const fn choice(name: &'static str, words: &'static [&'static str]) -> Param {
+    Param { name, values: Values::Choice(words) }
+}
+
+const SLOTS: Param = count("slots", 2, 1, 1_000_000);
+
+macro_rules! source {
+    ($file:literal) => {
+        Source { file_name: $file, text: include_str!(concat!("programs/", $file)) }
+    };
+}
+
+/// Every sample, in the order in which a course meets them.
+pub const SAMPLES: &[Sample] = &[
+    Sample {
+        name: "dining",
+        summary: "Philosophers and chopsticks on binary semaphores. It can deadlock.",
+        params: &[
+            threads("n", 5, 2),
+            choice("fix", &["none", "odd", "seats"]),
+            repeats("meals", 1),
+        ],
+        source: source!("dining.rs"),
+        build: |mut args| {
+            use dining::Fix;
+            let (n, fix, meals) =
+                (args.count(), args.choice(&[Fix::None, Fix::Odd, Fix::Seats]), args.count());
+            Box::new(move || dining::run(n, fix, meals))
+        },
+    },
+    Sample {
+        name: "dining-states",
+        summary: "Philosophers who take both chopsticks or neither, under one mutex.",
+        params: &[threads("n", 4, 2)],
+        source: source!("dining_states.rs"),
+        build: |mut args| {
+            let n = args.count();
+            Box::new(move || dining_states::run(n))
+        },
+    },
+    Sample {
+        name: "buffer",
+        summary: "A bounded buffer on counting and binary semaphores.",
+        params: &[threads("producers", 2, 0), threads("consumers", 2, 0), SLOTS],
+        source: source!("buffer.rs"),
+        build: |mut args| {
+            let (producers, consumers, slots) = (args.count(), args.count(), args.count());
+            Box::new(move || buffer::run(producers, consumers, slots))
+        },
+    },
+    Sample {
+        name: "readers-writers",
+        summary: "Readers first, on semaphores, passing the baton.",
+        params: &[threads("readers", 2, 0), threads("writers", 2, 0)],
+        source: source!("readers_writers.rs"),
+        build: |mut args| {
+            let (readers, writers) = (args.count(), args.count());
+            Box::new(move || readers_writers::run(readers, writers))
+        },
+    },
+    Sample {
+        name: "barber",
+        summary: "The sleeping barber, on semaphores.",
+        params: &[threads("customers", 3, 0), count("chairs", 2, 0, 5_000)],
+        source: source!("barber.rs"),
+        build: |mut args| {
+            let (customers, chairs) = (args.count(), args.count());
+            Box::new(move || barber::run(customers, chairs))
+        },
+    },
+    Sample {
+        name: "buffer-monitor",
+        summary: "A bounded buffer as a monitor, under any of the four disciplines.",
+        params: &[
+            threads("producers", 2, 0),
+            threads("consumers", 2, 0),
+            SLOTS,
+            repeats("items", 1),
+            choice("discipline", &["sc", "su", "se", "usc"]),
+            choice("guard", &["while", "if"]),
+            choice("signal", &["one", "all"]),
+        ],
+        source: source!("buffer_monitor.rs"),
+        build: |mut args| {
+            use buffer_monitor::{Guard, Settings, Signal};
+            let settings = Settings {
+                producers: args.count(),
+                consumers: args.count(),
+                slots: args.count(),
+                items: args.count(),
+                discipline: args.choice(&[SC, SU, SE, USC]),
+                guard: args.choice(&[Guard::While, Guard::If]),
+                signal: args.choice(&[Signal::One, Signal::All]),
+            };
+            Box::new(move || buffer_monitor::run(settings))
+        },
+    },
+    Sample {
+        name: "readers-writers-monitor",
+        summary: "Readers first, as a monitor. Readers can starve a writer.",
+        params: &[
+            threads("readers", 2, 0),
+            threads("writers", 2, 0),
+            repeats("rounds", 1),
+            choice("discipline", &["sc", "su"]),
+        ],
+        source: source!("readers_writers_monitor.rs"),
+        build: |mut args| {
+            let (readers, writers, rounds) = (args.count(), args.count(), args.count());
+            let discipline = args.choice(&[SC, SU]);
+            Box::new(move || readers_writers_monitor::run(readers, writers, rounds, discipline))
+        },
+    },
+    Sample {
+        name: "dining-monitor",
+        summary: "Philosophers in a monitor that lets nobody starve.",
+        params: &[threads("n", 3, 2), choice("discipline", &["su", "sc"])],
+        source: source!("dining_monitor.rs"),
+        build: |mut args| {
+            let (n, discipline) = (args.count(), args.choice(&[SU, SC]));
+            Box::new(move || dining_monitor::run(n, discipline))
+        },
+    },
+    Sample {
+        name: "barrier",
+        summary: "A reusable barrier, with signal-all.",
+        params: &[threads("workers", 3, 1), repeats("rounds", 2)],
+        source: source!("barrier.rs"),
+        build: |mut args| {
+            let (workers, rounds) = (args.count(), args.count());
+            Box::new(move || barrier::run(workers, rounds))
+        },
+    },
+    Sample {
+        name: "lost-signal",
+        summary: "A signal that may come before its wait. It can deadlock.",
+        params: &[choice("fix", &["none", "flag"])],
+        source: source!("lost_signal.rs"),
+        build: |mut args| {
+            let fix = args.choice(&[lost_signal::Fix::None, lost_signal::Fix::Flag]);
+            Box::new(move || lost_signal::run(fix))
+        },
+    },
+    Sample {
+        name: "nested-monitor",
+        summary: "A wait in an inner monitor that keeps the outer one. It can deadlock.",
+        params: &[],
+        source: source!("nested_monitor.rs"),
+        build: |_| Box::new(nested_monitor::run),
+    },
+    Sample {
+        name: "lock-order",
+        summary: "Two locks taken in opposite orders. It can deadlock.",
+        params: &[choice("fix", &["none", "ordered"])],
+        source: source!("lock_order.rs"),
+        build: |mut args| {
+            let fix = args.choice(&[lock_order::Fix::None, lock_order::Fix::Ordered]);
+            Box::new(move || lock_order::run(fix))
+        },
+    },
+    Sample {
+        name: "counter",
+        summary: "A shared counter with no lock. It can lose an update.",
+        params: &[threads("threads", 2, 1), repeats("times", 1)],
+        source: source!("counter.rs"),
+        build: |mut args| {
+            let (threads, times) = (args.count(), args.count());
+            Box::new(move || counter::run(threads, times))
+        },
+    },
+];

@@ -1,0 +1,16 @@
+//! The programs, each written against the public library alone.
+
+pub mod barber;
+pub mod barrier;
+pub mod buffer;
+pub mod buffer_monitor;
+pub mod counter;
+pub mod dining;
+pub mod dining_monitor;
+pub mod dining_states;
+pub mod lock_order;
+pub mod lost_signal;
+pub mod nested_monitor;
+mod plain;
+pub mod readers_writers;
+pub mod readers_writers_monitor;
