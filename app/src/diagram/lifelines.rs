@@ -125,9 +125,9 @@ fn draw_stretch(
             let count = holders.iter().flatten().count() as f32;
             marks.push(Mark::line(pos2(x, from), pos2(x, to), 1.0, tint(palette.faint, 0.7)));
             for (bar, &holder) in holders.iter().flatten().enumerate() {
-                let width = 9.0 / count;
+                let width = 8.0 / count;
                 marks.push(Mark::fill(
-                    band(width / 2.0, (bar as f32 + 0.5) * width - 4.5),
+                    band(width / 2.0, (bar as f32 + 0.5) * width - 4.0),
                     2.0,
                     color(holder),
                 ));

@@ -20,7 +20,7 @@ use synscope_model::{Asked, EventId, Trace};
 use crate::palette::Palette;
 
 /// The height of a row at which everything is drawn.
-pub const FULL_ROW: f64 = 24.0;
+pub const FULL_ROW: f64 = 23.0;
 /// Below this, rows have no room for labels.
 pub const LABELLED_ROW: f64 = 21.0;
 /// Below this, rows are no longer drawn one by one.

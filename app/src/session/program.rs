@@ -97,7 +97,6 @@ impl Session {
         match (child.phase, busy) {
             (_, Some(thread)) => Activity::InOwnCode(thread),
             _ if child.position < self.position() => Activity::CatchingUp(child.position),
-            _ if child.pid.is_none() => Activity::Starting,
             (Phase::Running { .. }, _) if child.reach == 0 => Activity::Starting,
             (Phase::Ended, _) if self.motion == Motion::Rest => Activity::Ended,
             (Phase::Paused { .. }, _) if self.motion == Motion::Rest => Activity::Paused,

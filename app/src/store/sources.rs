@@ -9,17 +9,19 @@ use synscope_samples::Sample;
 const LARGEST_FILE: u64 = 2 << 20;
 const LONGEST_LINE: usize = 500;
 
+/// Whether the file is worth offering. A sample has one, beside Synscope's own that starts it.
+pub fn may_have(target: &Target, file: &str) -> bool {
+    let Target::Sample { name, .. } = target else { return true };
+    Sample::named(name).is_ok_and(|sample| Path::new(file).ends_with(sample.source.file_name))
+}
+
 /// A file's lines, ready to be drawn.
 pub fn read(target: &Target, file: &str) -> anyhow::Result<Vec<String>> {
     let text = match target {
         // A sample needs no consent, so its trace must not be able to name a file on disk.
         Target::Sample { name, .. } => {
-            let source = &Sample::named(name)?.source;
-            ensure!(
-                Path::new(file).ends_with(source.file_name),
-                "{file} is not part of this sample."
-            );
-            source.text.to_owned()
+            ensure!(may_have(target, file), "{file} is not part of this sample.");
+            Sample::named(name)?.source.text.to_owned()
         }
         Target::Command(command) => {
             let path = find(command, file)

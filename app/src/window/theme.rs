@@ -41,7 +41,8 @@ pub fn install(ctx: &Context) {
         fonts.font_data.insert(name.into(), Arc::new(FontData::from_static(data)));
         fonts.families.entry(family).or_insert_with(|| fallbacks.clone()).insert(0, name.into());
     }
-    let icons = egui_material_icons::font_insert();
+    let mut icons = egui_material_icons::font_insert();
+    icons.data.tweak.y_offset_factor = 0.0;
     let icon_family = [icons.name.clone()].into_iter().chain(fallbacks).collect();
     fonts.families.insert(icon_font(0.0).family, icon_family);
     fonts.font_data.insert(icons.name, Arc::new(icons.data));

@@ -3,12 +3,12 @@
 use std::{collections::HashMap, sync::Arc};
 
 use egui::{Align2, FontId, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
-use egui_extras::syntax_highlighting::{CodeTheme, highlight};
+use egui_extras::syntax_highlighting::{CodeTheme, TokenType, highlight};
 use egui_material_icons::icons::ICON_CODE;
 use synscope_model::{Asked, Place, ThreadId, Trigger};
 
 use crate::{
-    palette::tint,
+    palette::{Palette, tint},
     session::BreakpointCommand,
     store::sources,
     window::{
@@ -57,7 +57,12 @@ impl Source {
         if let Some(place) = focus.or(current_place(desk).filter(|_| self.shown.is_none())) {
             self.shown = Some(place.file.clone());
         }
-        let mut names: Vec<_> = catalog.places().iter().map(|place| &place.file).collect();
+        let mut names: Vec<_> = catalog
+            .places()
+            .iter()
+            .map(|place| &place.file)
+            .filter(|file| sources::may_have(target, file))
+            .collect();
         names.sort_unstable();
         names.dedup();
         if names.len() > 1 {
@@ -101,13 +106,28 @@ impl Source {
             file: &file,
             threads_at,
             sideways: self.sideways,
-            theme: CodeTheme::from_style(ui.style()),
+            theme: code_theme(ui, palette),
         };
         let wanted = focus.map(|place| (place.line as usize).saturating_sub(1));
         self.scroll.list(ui, lines.len(), ROW, wanted, |ui, index, rect| {
             listing.line(ui, desk, index as u32 + 1, &lines[index], rect)
         });
     }
+}
+
+fn code_theme(ui: &Ui, palette: &Palette) -> CodeTheme {
+    let mut theme = CodeTheme::from_style(ui.style());
+    for (token, color) in [
+        (TokenType::Comment, palette.faint),
+        (TokenType::Function, palette.accent),
+        (TokenType::Keyword, palette.future),
+        (TokenType::Literal, palette.text),
+        (TokenType::StringLiteral, palette.success),
+        (TokenType::Punctuation, palette.muted),
+    ] {
+        theme.format_mut(token).color = color;
+    }
+    theme
 }
 
 fn selected_place<'a>(desk: &Desk<'a>) -> Option<&'a Place> {
@@ -159,24 +179,14 @@ impl Listing<'_> {
         response.widget_info(|| {
             WidgetInfo::labeled(Role::Button, true, format!("Breakpoint at line {number}"))
         });
-        let dot = pos2(gutter.left() + 11.0, y);
-        match desk
-            .session
-            .tree()
-            .breakpoints
-            .iter()
-            .find(|breakpoint| breakpoint.trigger == trigger)
-        {
-            Some(breakpoint) => drop(ui.painter().circle_filled(
-                dot,
-                4.5,
-                tint(palette.danger, if breakpoint.enabled { 1.0 } else { 0.4 }),
-            )),
-            None if response.hovered() => {
-                drop(ui.painter().circle_filled(dot, 4.5, tint(palette.danger, 0.4)))
-            }
-            None => {}
-        }
+        let breakpoints = &desk.session.tree().breakpoints;
+        let breakpoint = breakpoints.iter().find(|known| known.trigger == trigger);
+        widgets::paint_breakpoint(
+            ui,
+            pos2(gutter.left() + 11.0, y),
+            breakpoint,
+            response.hovered(),
+        );
         if response.clicked() {
             desk.send(BreakpointCommand::Toggle(trigger));
         }

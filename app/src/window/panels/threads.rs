@@ -57,7 +57,7 @@ fn row(ui: &mut Ui, desk: &mut Desk<'_>, thread: ThreadId, rect: Rect) {
         Status::Blocked(request, _) => (
             format!(
                 "blocked: {} {}",
-                phrase::label(catalog, request.op),
+                request.op.kind().name(),
                 phrase::operand(catalog, request.op)
             ),
             palette.danger,
@@ -168,7 +168,7 @@ fn row(ui: &mut Ui, desk: &mut Desk<'_>, thread: ThreadId, rect: Rect) {
             let why = widgets::small_button(ui, button, thread, Button::new(text("Why?")))
                 .accessible_name(format!("Why is {name} blocked?"));
             if why.on_hover_text("Why is this thread blocked?").clicked() {
-                desk.send(ViewIntent::Reveal(asked));
+                desk.send(ViewIntent::Select(Some(asked)));
                 desk.send(LookIntent::Show(Panel::Inspector));
             }
         }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use egui::{Align2, Color32, Painter, Pos2, Rect, Sense, Stroke, Ui, pos2, vec2};
-use egui_plot::{Line, Plot, PlotBounds, PlotPoint, PlotTransform};
+use egui_plot::{GridMark, Line, Plot, PlotBounds, PlotPoint, PlotTransform};
 use synscope_model::{Asked, Cursor, EventId, EventList, Gauge, ObjectId, ObjectKind, Trace};
 
 use crate::{
@@ -94,7 +94,7 @@ impl Timelines {
             (start - 1.0).max(0.0) as usize..((start + span).ceil() as usize).min(rows.count());
         let view = View { lanes, rows, visible, event_width, start, width: area.width() };
 
-        let lines = view.level_lines(desk);
+        let curves = view.curves(desk);
         let bounds = PlotBounds::from_min_max(
             [start, -self.lanes.top - lanes_in_view],
             [start + span, -self.lanes.top],
@@ -117,15 +117,22 @@ impl Timelines {
             .min_size(vec2(1.0, 1.0))
             .grid_color(palette.border)
             .sense(Sense::CLICK | Sense::DRAG);
-        let plot = plot.x_axis_formatter(|mark, _| {
-            if mark.value.fract() == 0.0 { format!("{}", mark.value as i64) } else { String::new() }
-        });
+        let stride = widgets::round_stride(90.0 / event_width) as f64;
+        let plot = plot.x_axis_formatter(|mark, _| format!("{}", mark.value as i64)).x_grid_spacer(
+            move |grid| {
+                let marks =
+                    (grid.bounds.0 / stride).ceil() as i64..=(grid.bounds.1 / stride) as i64;
+                marks
+                    .map(|mark| GridMark { value: mark as f64 * stride, step_size: stride })
+                    .collect()
+            },
+        );
         let mut plot_ui =
             ui.new_child(egui::UiBuilder::new().max_rect(area.with_max_y(panel.bottom())));
         plot_ui.style_mut().text_styles.insert(egui::TextStyle::Body, theme::regular(11.0));
         let shown = plot.show(&mut plot_ui, |plot| {
             plot.set_plot_bounds(bounds);
-            lines.into_iter().for_each(|line| plot.line(line));
+            curves.into_iter().for_each(|curve| plot.line(curve));
         });
         let (transform, response) =
             (shown.transform, shown.response.accessible_name("Timelines plot"));
@@ -264,7 +271,7 @@ impl View {
         all
     }
 
-    fn level_lines(&self, desk: &Desk<'_>) -> Vec<Line<'static>> {
+    fn curves(&self, desk: &Desk<'_>) -> Vec<Line<'static>> {
         let mut lines = Vec::new();
         for &(lane, object) in &self.lanes {
             let all = self.series(desk.trace, object);
@@ -283,11 +290,11 @@ impl View {
                 let corners = series.steps.iter().zip(ends).flat_map(|(&(from, level), to)| {
                     [from, to].map(|x| [x, floor + 0.72 * level as f64 / highest])
                 });
-                let line = Line::new("", corners.collect::<Vec<_>>()).allow_hover(false).width(1.0);
-                lines.push(match series.is_entry_queue {
-                    true => line.color(desk.palette.accent),
-                    false => line.color(desk.palette.faint).fill(floor as f32).fill_alpha(0.12),
-                });
+                let color =
+                    if series.is_entry_queue { desk.palette.accent } else { desk.palette.faint };
+                // At a width of one pixel or less, the tessellator joins a path's two ends.
+                let line = Line::new("", corners.collect::<Vec<_>>()).width(1.4).color(color);
+                lines.push(line.allow_hover(false).fill(floor as f32).fill_alpha(0.04));
             }
         }
         lines
@@ -406,7 +413,7 @@ impl View {
             desk.position() >= asked.event().map_or(desk.trace.len(), EventId::number);
         let strength = match drag {
             Some(drag) if drag.drops(desk.trace, asked) && !drag.is_target(asked) => 0.15,
-            None if !has_happened => 0.45,
+            None if !has_happened => 0.58,
             _ => 1.0,
         };
         let color = palette.panel.blend(tint(desk.color(request.thread), strength));

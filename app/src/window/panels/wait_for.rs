@@ -147,6 +147,14 @@ fn graph(ui: &Ui, desk: &Desk<'_>, area: Rect, nodes: &[Node], waits: &[&Wait], 
         rect
     };
 
+    // The list below names the file. Here it is left out if it is long and the same for all.
+    let file_of = |wait: &&Wait| &desk.catalog()[wait.request.place].file;
+    let in_one_file = waits.iter().all(|wait| file_of(wait) == file_of(&waits[0]));
+    let place_of = |request: synscope_model::Request| match &desk.catalog()[request.place] {
+        place if in_one_file && place.short().len() > 13 => format!("line {}", place.line),
+        place => place.short(),
+    };
+
     let mut labels = Vec::new();
     for wait in waits {
         let Some(from) = index_of(&Node::Thread(wait.thread)) else { continue };
@@ -207,7 +215,7 @@ fn graph(ui: &Ui, desk: &Desk<'_>, area: Rect, nodes: &[Node], waits: &[&Wait], 
                     let outward = if direction(index).y > 0.1 { 18.0 } else { -18.0 };
                     backed(
                         place(index) + vec2(direction(index).x * 14.0, outward),
-                        &desk.catalog()[request.place].short(),
+                        &place_of(request),
                         palette.muted,
                     );
                 }

@@ -18,12 +18,13 @@ use super::{desk::Desk, theme};
 use crate::{
     diagram::elide,
     palette::{Palette, tint},
+    session::Breakpoint,
 };
 
 pub const CHIP_HEIGHT: f32 = 19.0;
 
 pub fn icon(icon: MaterialIcon) -> RichText {
-    RichText::new(icon.codepoint).font(theme::icon_font(16.0))
+    RichText::new(icon.codepoint).font(theme::icon_font(17.0))
 }
 
 pub fn paint_icon(painter: &Painter, centre: Pos2, icon: MaterialIcon, size: f32, color: Color32) {
@@ -126,6 +127,18 @@ pub fn paint_race_mark(painter: &Painter, centre: Pos2, radius: f32, color: Colo
     ));
 }
 
+/// A breakpoint's dot in a gutter: full if it is on, hollow if it is off, faint if only offered.
+pub fn paint_breakpoint(ui: &Ui, centre: Pos2, breakpoint: Option<&Breakpoint>, offered: bool) {
+    let red = theme::palette(ui.ctx()).danger;
+    let (fill, ring) = match breakpoint.map(|breakpoint| breakpoint.enabled) {
+        Some(true) => (red, red),
+        Some(false) => (Color32::TRANSPARENT, red),
+        None if offered => (tint(red, 0.4), Color32::TRANSPARENT),
+        None => return,
+    };
+    ui.painter().circle(centre, 4.0, fill, Stroke::new(1.2, ring));
+}
+
 /// What an empty panel says of what would appear in it.
 pub fn empty(ui: &mut Ui, glyph: MaterialIcon, text: &str) {
     let (palette, area) = (theme::palette(ui.ctx()), ui.available_rect_before_wrap());
@@ -221,10 +234,11 @@ pub fn choice<T: Clone + PartialEq>(
     });
     let list = egui::ComboBox::from_id_salt(name)
         .width(70.0)
-        .height(320.0)
+        .height(460.0)
         .selected_text(shown)
         .show_ui(ui, |ui| {
             ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+            ui.spacing_mut().item_spacing.y = 0.0;
             ui.selectable_value(chosen, None, "Any");
             for option in options {
                 let label = one_line(&text(&option));
@@ -245,4 +259,14 @@ pub fn small_button(
     ui.spacing_mut().button_padding = vec2(4.0, 1.0);
     ui.spacing_mut().interact_size.y = rect.height();
     ui.place(rect, button)
+}
+
+/// The least of 1, 2, 5, 10, 20, … that is not below `least`.
+pub fn round_stride(least: f64) -> usize {
+    let power = 10_usize.pow(least.log10().max(0.0) as u32);
+    [1, 2, 5]
+        .into_iter()
+        .map(|digit| digit * power)
+        .find(|&stride| stride as f64 >= least)
+        .unwrap_or(10 * power)
 }

@@ -148,15 +148,16 @@ impl State {
         (0..self.threads.len()).map(ThreadId::at)
     }
 
-    /// The threads that compete for an object: a monitor's entry queue, or the callers of a
-    /// semaphore, lock or variable.
+    /// The threads that line up for an object: a monitor's entry queue, or the callers of any
+    /// other object. A V that can complete is not among them, as it takes nothing.
     pub fn contenders(&self, object: ObjectId) -> impl Iterator<Item = ThreadId> + '_ {
         self.threads().filter(move |&thread| {
-            self.request(thread).is_some_and(|request| {
-                request.op.object() == Some(object)
-                    && request.op.can_race()
-                    && !matches!(self.status(thread), Status::Blocked(_, Obstacle::NoSignal(_)))
-            })
+            let op = self.request(thread).map(|request| request.op);
+            op.is_some_and(|op| op.object() == Some(object) && op.can_race())
+                && match self.status(thread) {
+                    Status::Blocked(_, obstacle) => !matches!(obstacle, Obstacle::NoSignal(_)),
+                    _ => !matches!(op, Some(Op::V(_) | Op::Vp(..))),
+                }
         })
     }
 

@@ -45,9 +45,9 @@ impl<R: Read> Lines<R> {
         }
     }
 
-    /// The current line, without the spaces around it.
+    /// The current line, without the spaces around it or a killed recording's padding.
     pub fn text(&self) -> &str {
-        self.line.trim()
+        self.line.trim_end_matches('\0').trim()
     }
 
     pub fn number(&self) -> usize {

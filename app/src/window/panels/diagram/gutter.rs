@@ -1,11 +1,10 @@
 //! The left edge of the diagram: breakpoints, event numbers and the marks of races.
 
-use egui::{Align2, FontId, Rect, Role, Sense, Stroke, Ui, WidgetInfo, pos2};
+use egui::{Align2, FontId, Rect, Role, Sense, Ui, WidgetInfo, pos2};
 use synscope_model::{Asked, Trigger};
 
 use crate::{
     diagram::Sheet,
-    palette::tint,
     session::BreakpointCommand,
     window::{
         desk::{Desk, trigger_at},
@@ -20,7 +19,8 @@ pub fn width(events: usize) -> f32 {
 pub fn show(ui: &Ui, desk: &mut Desk<'_>, sheet: &Sheet<'_>, gutter: Rect) {
     let (painter, palette, visible) = (ui.painter_at(gutter), desk.palette, sheet.visible_rows());
     let numbered = visible.start..visible.end.min(desk.trace.len());
-    let stride = round_stride(if sheet.is_labelled() { 1.0 } else { 40.0 / sheet.row_height });
+    let stride =
+        widgets::round_stride(if sheet.is_labelled() { 1.0 } else { 40.0 / sheet.row_height });
     for number in ((numbered.start + 1).next_multiple_of(stride)..=numbered.end).step_by(stride) {
         let color = if number <= desk.position() { palette.muted } else { palette.faint };
         painter.text(
@@ -52,15 +52,12 @@ pub fn show(ui: &Ui, desk: &mut Desk<'_>, sheet: &Sheet<'_>, gutter: Rect) {
             sheet.y(row as f64)..=sheet.y(row as f64 + 1.0),
         )
         .intersect(gutter);
-        let (dot, radius) =
-            (pos2(gutter.left() + 13.0, y), (sheet.row_height as f32 * 0.4).min(4.5));
         let own = any_on_events.then(|| trigger_at(desk.trace, asked));
-        match breakpoints.iter().find(|breakpoint| Some(&breakpoint.trigger) == own.as_ref()) {
-            Some(breakpoint) if breakpoint.enabled => {
-                drop(painter.circle_filled(dot, radius, palette.danger))
-            }
-            Some(_) => drop(painter.circle_stroke(dot, radius, Stroke::new(1.2, palette.danger))),
-            None => {}
+        let breakpoint = breakpoints.iter().find(|known| Some(&known.trigger) == own.as_ref());
+        let is_offered = desk.shared.drag.is_none()
+            && ui.rect_contains_pointer(cell.with_max_x(gutter.right() - 15.0));
+        if gutter.y_range().contains(y) {
+            widgets::paint_breakpoint(ui, pos2(gutter.left() + 13.0, y), breakpoint, is_offered);
         }
         if !sheet.is_labelled() && !ui.rect_contains_pointer(cell) {
             continue;
@@ -71,9 +68,6 @@ pub fn show(ui: &Ui, desk: &mut Desk<'_>, sheet: &Sheet<'_>, gutter: Rect) {
             Sense::CLICK,
         );
         response.widget_info(|| WidgetInfo::labeled(Role::Button, true, name(desk, asked)));
-        if response.hovered() && desk.shared.drag.is_none() {
-            painter.circle_filled(dot, radius, tint(palette.danger, 0.4));
-        }
         if response.on_hover_text("Toggle a breakpoint just before this event").clicked() {
             desk.send(BreakpointCommand::Toggle(trigger_at(desk.trace, asked)));
         }
@@ -99,14 +93,4 @@ fn name(desk: &Desk<'_>, asked: Asked) -> String {
             format!("Breakpoint before the request of {}", &desk.names()[thread])
         }
     }
-}
-
-/// The least of 1, 2, 5, 10, 20, … that is not below `least`.
-fn round_stride(least: f64) -> usize {
-    let power = 10_usize.pow(least.log10().max(0.0) as u32);
-    [1, 2, 5]
-        .into_iter()
-        .map(|digit| digit * power)
-        .find(|&stride| stride as f64 >= least)
-        .unwrap_or(10 * power)
 }

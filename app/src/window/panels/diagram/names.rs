@@ -26,7 +26,8 @@ pub fn show(
     widgets::paint_marks(&painter, marks);
     for &(lane, plate) in &plates {
         let name = lane.name(desk.catalog());
-        let response = ui.interact(plate, ui.scope_id().with(lane), Sense::click_and_drag());
+        let response =
+            ui.interact(plate, ui.scope_id().with(("lane", lane)), Sense::click_and_drag());
         response.widget_info(|| {
             WidgetInfo::labeled(Role::ColumnHeader, true, format!("Lane of {name}"))
         });

@@ -1,0 +1,268 @@
+//! The debugger on a trace of a million events. docs/performance.md has the method and the figures.
+
+mod common;
+
+use std::{
+    fs::File,
+    io::{BufRead, BufReader},
+    path::{Path, PathBuf},
+    process::{Command, ExitCode, Stdio},
+    sync::Arc,
+};
+
+use common::{SYNSCOPE, Targets, in_turns, median, seconds};
+use egui::{Key, Modifiers};
+use synscope_app::{
+    environment::Environment,
+    session::{Activity, BreakpointCommand, Move, Session, Tree},
+    store,
+    task::Control,
+    window::{App, Opening},
+};
+use synscope_model::{Overtakes, RaceIndex, ThreadId, Trigger};
+
+const FRAME_MS: f64 = 1000.0 / 60.0;
+
+fn environment() -> Environment {
+    Environment { executable: SYNSCOPE.into(), home: None }
+}
+
+/// Records with no debugger, so that the time is the program's alone.
+fn record(meals: usize, path: &Path) -> f64 {
+    let mut command = Command::new(SYNSCOPE);
+    command
+        .args(["run-sample", "dining", "fix=odd", &format!("meals={meals}")])
+        .stdout(Stdio::null());
+    command.env("SYNSCOPE_MODE", "record").env("SYNSCOPE_TRACE", path);
+    let _ = std::fs::remove_file(path);
+    seconds(|| assert!(command.status().unwrap().success()))
+}
+
+fn open(path: &Path) -> Tree {
+    store::open(path, &Control::until(crossbeam_channel::never())).unwrap()
+}
+
+/// The least that serde_json can do with the file: check each line, and keep nothing.
+fn bare_pass(path: &Path) {
+    let (mut input, mut line) =
+        (BufReader::with_capacity(1 << 16, File::open(path).unwrap()), String::new());
+    while input.read_line(&mut line).unwrap() > 0 {
+        serde_json::from_str::<serde::de::IgnoredAny>(&line).unwrap();
+        line.clear();
+    }
+}
+
+fn analyse(tree: &Tree) -> (RaceIndex, Overtakes) {
+    let (trace, mut overtakes) = (&tree.current().trace, Overtakes::default());
+    overtakes.extend(trace, usize::MAX);
+    (RaceIndex::of(trace), overtakes)
+}
+
+/// The whole window with no display: layout and tessellation, at 1920 by 1080.
+struct Headless {
+    ctx: egui::Context,
+    app: App,
+    time: f64,
+}
+
+impl Headless {
+    /// It opens a trace that was recorded with no debugger, and agrees to its command.
+    fn on(path: &Path, home: &Path) -> Self {
+        let (ctx, environment) = (
+            egui::Context::default(),
+            Environment { home: Some(home.to_owned()), ..environment() },
+        );
+        store::approvals::remember(&environment, open(path).target().unwrap());
+        let app = App::new(&ctx, environment, Opening::File(path.to_owned()));
+        let mut window = Self { ctx, app, time: 0.0 };
+        window.settle();
+        window
+    }
+
+    /// Returns the frame's CPU time in milliseconds.
+    fn frame(&mut self, events: Vec<egui::Event>) -> f64 {
+        self.time += 1.0 / 60.0;
+        let screen_rect =
+            Some(egui::Rect::from_min_size(egui::Pos2::ZERO, egui::vec2(1920.0, 1080.0)));
+        let input =
+            egui::RawInput { screen_rect, events, time: Some(self.time), ..Default::default() };
+        let before = thread_cpu_ms();
+        let mut output = self.ctx.run_ui(input, |ui| self.app.show(ui));
+        std::hint::black_box(self.ctx.tessellate(std::mem::take(&mut output.shapes), 1.0));
+        output.drop_without_applying_deltas();
+        thread_cpu_ms() - before
+    }
+
+    fn press(&mut self, modifiers: Modifiers, key: Key) -> f64 {
+        self.frame(vec![egui::Event::Key {
+            key,
+            physical_key: None,
+            pressed: true,
+            repeat: false,
+            modifiers,
+        }])
+    }
+
+    fn settle(&mut self) {
+        let is_settled = |session: &Session| {
+            let at_rest = matches!(
+                session.activity(),
+                Activity::Paused | Activity::Ended | Activity::Viewing(_)
+            );
+            at_rest
+                && !session.is_moving()
+                && session
+                    .analysis()
+                    .overtakes
+                    .count(session.trace(), ThreadId::MAIN, session.trace().len())
+                    .is_some()
+        };
+        while !self.app.session().is_some_and(is_settled) {
+            self.frame(Vec::new());
+        }
+    }
+
+    /// Clicks the scrubber. Returns the CPU time of the frame that seeks and the one that shows it.
+    fn seek(&mut self, fraction: f32) -> f64 {
+        let pos = egui::pos2(760.0 + 820.0 * fraction, 19.0);
+        let button = |pressed| egui::Event::PointerButton {
+            pos,
+            button: egui::PointerButton::Primary,
+            pressed,
+            modifiers: Modifiers::NONE,
+        };
+        self.frame(vec![egui::Event::PointerMoved(pos)]);
+        let before = self.app.session().unwrap().position();
+        let cost = self.frame(vec![button(true)])
+            + self.frame(vec![button(false), egui::Event::PointerGone]);
+        assert_ne!(self.app.session().unwrap().position(), before, "the click missed the scrubber");
+        cost
+    }
+}
+
+fn thread_cpu_ms() -> f64 {
+    let mut now = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    // SAFETY: the pointer is to a valid `timespec`.
+    unsafe { libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &mut now) };
+    now.tv_sec as f64 * 1e3 + now.tv_nsec as f64 / 1e6
+}
+
+fn peak_megabytes() -> f64 {
+    // SAFETY: all zeros is a valid `rusage`, and the pointer is to it.
+    let usage = unsafe {
+        let mut usage: libc::rusage = std::mem::zeroed();
+        libc::getrusage(libc::RUSAGE_SELF, &mut usage);
+        usage
+    };
+    usage.ru_maxrss as f64 * if cfg!(target_os = "macos") { 1e-6 } else { 1024e-6 }
+}
+
+fn opening(targets: &mut Targets, tenth: &Path, million: &Path) {
+    let [bare, whole, part] = in_turns(
+        9,
+        [&mut || seconds(|| bare_pass(million)), &mut || seconds(|| open(million)), &mut || {
+            seconds(|| open(tenth))
+        }],
+    );
+    let tree = open(million);
+    let analysis = median((0..5).map(|_| seconds(|| analyse(&tree))).collect());
+    println!(
+        "Opening: bare pass {bare:.3} s, a million {whole:.3} s, a tenth {part:.4} s; races and overtakes afterwards {analysis:.3} s"
+    );
+    targets.at_most("opening / bare pass", whole / bare, 3.0);
+    targets.at_most("ten times the events", whole / part, 12.0);
+}
+
+fn frames(targets: &mut Targets, thousand: &Path, million: &Path, home: &Path) {
+    let mut windows = [thousand, million].map(|path| Headless::on(path, home));
+    let steps: Vec<_> = (0..200)
+        .map(|_| {
+            let window = &mut windows[1];
+            let wall = seconds(|| {
+                window.press(Modifiers::NONE, Key::F10);
+                window.settle();
+            });
+            wall * 1e3
+        })
+        .collect();
+    for window in &mut windows {
+        window.press(Modifiers::COMMAND, Key::F2);
+        window.seek(0.5);
+    }
+    let mut worst = [0.0_f64; 2];
+    let mut worst_ratio = 0.0_f64;
+    for _ in 0..16 {
+        let [small, large] = &mut windows;
+        let costs =
+            in_turns(61, [&mut || small.frame(Vec::new()), &mut || large.frame(Vec::new())]);
+        worst = [worst[0].max(costs[0]), worst[1].max(costs[1])];
+        worst_ratio = worst_ratio.max(costs[1] / costs[0]);
+        windows.iter_mut().for_each(|window| _ = window.press(Modifiers::NONE, Key::Minus));
+    }
+    windows[1].press(Modifiers::SHIFT, Key::F);
+    let seeks = (1..=100).map(|step| windows[1].seek((step * 37 % 101) as f32 / 101.0)).collect();
+    println!(
+        "Frames: at the dearest zoom, {:.2} ms for a thousand events and {:.2} ms for a million",
+        worst[0], worst[1]
+    );
+    targets.at_most("frame, a million / a thousand, at the worst zoom", worst_ratio, 2.0);
+    targets.at_most("frame, ms", worst[1], 8.0);
+    targets.at_most("seek and show it, ms", median(seeks), FRAME_MS.floor());
+    targets.at_most("live step, key to paused, ms", median(steps), FRAME_MS.floor());
+}
+
+/// From Continue to the real program's pause before its last operation but one.
+fn continuing(path: &Path, home: &Path) -> f64 {
+    let (wake, woken) = crossbeam_channel::bounded(1);
+    let (tree, environment) =
+        (open(path), Environment { home: Some(home.to_owned()), ..environment() });
+    store::approvals::remember(&environment, tree.target().unwrap());
+    let mut session =
+        Session::new(environment, Arc::new(move || _ = wake.try_send(())), tree, None);
+    let settle = |session: &mut Session| loop {
+        let wait = session.pump();
+        if session.activity() == Activity::Paused && wait.is_none() {
+            break;
+        }
+        let _ = woken.recv_timeout(wait.unwrap_or(std::time::Duration::from_secs(1)));
+    };
+    settle(&mut session);
+    let main = session.trace().catalog()[ThreadId::MAIN].key;
+    let after = session.trace().thread(ThreadId::MAIN).events.len() as u32 - 1;
+    let elapsed = seconds(|| {
+        session.apply(BreakpointCommand::Toggle(Trigger::Event { thread: main, after }));
+        session.apply(Move::Continue);
+        settle(&mut session);
+    });
+    assert!(session.stopped_by().is_some() && session.position() + 1 == session.trace().len());
+    elapsed
+}
+
+fn main() -> ExitCode {
+    let folder = tempfile::tempdir().unwrap();
+    let [thousand, tenth, million, home]: [PathBuf; 4] =
+        ["thousand.syn", "tenth.syn", "million.syn", "home"].map(|name| folder.path().join(name));
+    for (meals, path) in [(50, &thousand), (5_000, &tenth), (50_000, &million)] {
+        record(meals, path);
+    }
+    let mut targets = Targets::default();
+
+    // First, while the process's peak is still this alone.
+    let mut window = Headless::on(&million, &home);
+    window.press(Modifiers::NONE, Key::F);
+    println!("Memory, with {} events", window.app.session().unwrap().trace().len());
+    targets.at_most("peak of a window, MB", peak_megabytes(), 200.0);
+    drop(window);
+
+    opening(&mut targets, &tenth, &million);
+    frames(&mut targets, &thousand, &million, &home);
+    let pairs: Vec<_> =
+        (0..5).map(|_| (record(50_000, &million), continuing(&million, &home))).collect();
+    println!("Recording, and continuing through that recording, in seconds: {pairs:.2?}");
+    targets.at_most(
+        "continue / record",
+        median(pairs.iter().map(|pair| pair.1 / pair.0).collect()),
+        10.0,
+    );
+    targets.exit_code()
+}

@@ -1,0 +1,159 @@
+//! A folder to work in, and ways to run Synscope there.
+
+use std::{
+    path::{Path, PathBuf},
+    process::{Command, Output, Stdio},
+    time::{Duration, Instant},
+};
+
+use serde_json::Value;
+use synscope_app::{
+    environment::Environment,
+    process::{
+        Streams,
+        batch::{Attempts, Runner},
+    },
+    target,
+    task::Control,
+};
+use synscope_model::{Target, Trace};
+
+pub const SYNSCOPE: &str = env!("CARGO_BIN_EXE_synscope");
+
+/// Only a broken product ever waits this long.
+const PATIENCE: Duration = Duration::from_secs(60);
+
+pub fn testbed() -> String {
+    let path = Path::new(SYNSCOPE).with_file_name("examples").join("testbed");
+    assert!(path.exists(), "build the tests' programs first: cargo build --example testbed");
+    path.to_str().unwrap().to_owned()
+}
+
+/// Polls until a condition holds.
+#[track_caller]
+pub fn wait_until(what: &str, mut holds: impl FnMut() -> bool) {
+    let began = Instant::now();
+    while !holds() {
+        assert!(began.elapsed() < PATIENCE, "gave up waiting until {what}");
+        std::thread::sleep(Duration::from_millis(1));
+    }
+}
+
+/// Whether a process exists and is more than a zombie.
+pub fn is_alive(pid: u32) -> bool {
+    if Path::new("/proc/self").exists() {
+        return std::fs::read_to_string(format!("/proc/{pid}/stat"))
+            .is_ok_and(|stat| !stat.contains(") Z"));
+    }
+    // SAFETY: signal 0 only asks whether the process exists.
+    unsafe { libc::kill(pid as i32, 0) == 0 }
+}
+
+pub struct Bench {
+    folder: tempfile::TempDir,
+}
+
+pub struct Ran {
+    pub status: i32,
+    pub out: String,
+    pub err: String,
+}
+
+impl Ran {
+    pub fn of(output: Output) -> Self {
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Self {
+            status: output.status.code().unwrap_or(-1),
+            out: text(output.stdout),
+            err: text(output.stderr),
+        }
+    }
+
+    #[track_caller]
+    pub fn json(&self) -> Value {
+        serde_json::from_str(&self.out)
+            .unwrap_or_else(|error| panic!("{error}: {}{}", self.out, self.err))
+    }
+
+    #[track_caller]
+    pub fn refused_with(&self, cause: &str) {
+        assert!(
+            self.status == 2 && self.err.contains(cause),
+            "status {}: {}",
+            self.status,
+            self.err
+        );
+    }
+}
+
+impl Bench {
+    pub fn new() -> Self {
+        Self { folder: tempfile::tempdir().unwrap() }
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    pub fn environment(&self) -> Environment {
+        Environment { executable: SYNSCOPE.into(), home: Some(self.path("home")) }
+    }
+
+    /// A command in which `synscope` and `testbed` stand for the two programs.
+    pub fn command(&self, line: &str) -> Command {
+        let resolve = |word: String| match &*word {
+            "synscope" => SYNSCOPE.to_owned(),
+            "testbed" => testbed(),
+            _ => word,
+        };
+        let words: Vec<_> = shlex::split(line).unwrap().into_iter().map(resolve).collect();
+        let mut command = Command::new(&words[0]);
+        command.args(&words[1..]).current_dir(self.folder.path()).stdin(Stdio::null());
+        command.env("SYNSCOPE_HOME", self.path("home")).env_remove("RUST_BACKTRACE");
+        command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+        command
+    }
+
+    pub fn run(&self, line: &str) -> Ran {
+        Ran::of(self.command(line).output().unwrap())
+    }
+
+    /// Puts one of the recordings that come with Synscope into the folder.
+    pub fn recording(&self, name: &str) -> PathBuf {
+        let recording = synscope_samples::RECORDINGS
+            .iter()
+            .find(|recording| recording.file_name == name)
+            .unwrap();
+        std::fs::write(self.path(name), recording.trace).unwrap();
+        self.path(name)
+    }
+
+    pub fn read(&self, name: &str) -> Trace {
+        Trace::read(std::fs::File::open(self.path(name)).unwrap()).unwrap()
+    }
+
+    pub fn testbed_target(&self, args: &str) -> Target {
+        let words: Vec<_> =
+            [testbed()].into_iter().chain(args.split(' ').map(str::to_owned)).collect();
+        target::command_in(&words, self.folder.path().to_str().unwrap()).unwrap()
+    }
+
+    pub fn with_runner<T>(&self, target: &Target, act: impl FnOnce(&Runner<'_>) -> T) -> T {
+        let control = Control::until(crossbeam_channel::never());
+        act(&Runner {
+            environment: &self.environment(),
+            target,
+            streams: || Streams::Nowhere,
+            control: &control,
+        })
+    }
+
+    pub fn record(&self, target: &Target, seed: u64) -> Trace {
+        let attempts = Attempts { seed: Some(seed), tries: 1 };
+        self.with_runner(target, |runner| {
+            runner.record(&tempfile::tempfile().unwrap(), attempts, || ())
+        })
+        .unwrap()
+        .0
+    }
+}

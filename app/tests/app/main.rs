@@ -1,0 +1,10 @@
+//! The product from outside: the binary, real child processes, and the window.
+
+mod bench;
+mod command_line;
+mod endings;
+mod exports;
+mod oracle;
+mod random_programs;
+mod samples;
+mod window;

@@ -1,0 +1,92 @@
+//! Happens-before, race sets and variants, worked out by brute force from their definitions.
+
+use std::collections::BTreeSet;
+
+use synscope_model::*;
+
+pub struct Oracle<'a> {
+    trace: &'a Trace,
+    /// `before[a][b]`: event `a` is `b`, or happens before it.
+    pub before: Vec<Vec<bool>>,
+}
+
+impl<'a> Oracle<'a> {
+    pub fn new(trace: &'a Trace) -> Self {
+        let events = trace.events();
+        let is_edge = |a: Event, b: Event| {
+            let same_object = a.op.object().is_some() && a.op.object() == b.op.object();
+            a.thread == b.thread
+                || a.op == Op::Spawn(b.thread)
+                || matches!(b.op, Op::Join(joined) if a.thread == joined || a.op == Op::Spawn(joined))
+                || same_object && !matches!((a.op, b.op), (Op::Read(_), Op::Read(_)))
+        };
+        let mut before = vec![vec![false; events.len()]; events.len()];
+        for b in 0..events.len() {
+            for a in (0..=b).rev() {
+                before[a][b] =
+                    a == b || (a..b).any(|via| before[a][via] && is_edge(events[via], events[b]));
+            }
+        }
+        Self { trace, before }
+    }
+
+    fn requests(&self) -> Vec<(Asked, Event)> {
+        let pending = self.trace.catalog().threads().map(Asked::Pending);
+        self.trace
+            .ids()
+            .map(Asked::Completed)
+            .chain(pending)
+            .filter_map(|asked| Some((asked, self.trace.asked(asked)?)))
+            .collect()
+    }
+
+    fn precedes_request(&self, event: EventId, asked: Asked) -> bool {
+        let (thread, end) = (
+            self.trace.asked(asked).unwrap().thread,
+            asked.event().map_or(self.trace.len(), EventId::index),
+        );
+        let leads_to_it = |own: &usize| {
+            self.trace.events()[*own].thread == thread
+                || self.trace.events()[*own].op == Op::Spawn(thread)
+        };
+        (0..end).filter(leads_to_it).any(|own| self.before[event.index()][own])
+    }
+
+    pub fn changes(&self) -> BTreeSet<Change> {
+        let mut changes = BTreeSet::new();
+        for loser in self.trace.ids() {
+            let (state, r) = (Cursor::at(self.trace, loser.index()), self.trace[loser]);
+            for (winner, s) in self.requests() {
+                let Some(object) = s.op.object().filter(|&object| Some(object) == r.op.object())
+                else {
+                    continue;
+                };
+                if !matches!((r.op, s.op), (Op::Read(_), Op::Read(_)))
+                    && state.state()[object].check(s.thread, s.op).is_ok()
+                    && !self.precedes_request(loser, winner)
+                    && winner.event().is_none_or(|completed| completed > loser)
+                {
+                    changes.insert(Change { loser, winner });
+                }
+            }
+        }
+        changes
+    }
+
+    /// Every set of changes in which none drops another's event or what its winner needs.
+    pub fn variants(&self) -> BTreeSet<Vec<Change>> {
+        let spoils = |a: &Change, b: &Change| {
+            self.before[a.loser.index()][b.loser.index()]
+                || self.precedes_request(a.loser, b.winner)
+        };
+        let mut rows = vec![Vec::new()];
+        for change in self.changes() {
+            let fitting = rows.iter().filter(|row| {
+                row.iter().all(|other| !spoils(other, &change) && !spoils(&change, other))
+            });
+            let extended: Vec<_> = fitting.map(|row| [&row[..], &[change]].concat()).collect();
+            rows.extend(extended);
+        }
+        rows.into_iter().skip(1).collect()
+    }
+}

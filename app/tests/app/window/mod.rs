@@ -1,0 +1,9 @@
+//! The window, driven by label, key and pointer against real child processes.
+
+mod breakpoints;
+mod dragging;
+mod driver;
+mod files;
+mod moving;
+mod panels;
+mod stepping;

@@ -1,0 +1,6 @@
+//! The rules and the trace format, with no threads and no processes.
+
+mod monitors;
+mod objects;
+mod story;
+mod trace_file;
