@@ -124,7 +124,7 @@ impl Headless {
 
     /// Clicks the scrubber. Returns the CPU time of the frame that seeks and the one that shows it.
     fn seek(&mut self, fraction: f32) -> f64 {
-        let pos = egui::pos2(760.0 + 820.0 * fraction, 19.0);
+        let pos = egui::pos2(740.0 + 780.0 * fraction, 19.0);
         let button = |pressed| egui::Event::PointerButton {
             pos,
             button: egui::PointerButton::Primary,

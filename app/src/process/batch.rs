@@ -15,7 +15,7 @@ use synscope_model::{
 use super::{
     RunError, Streams,
     child::{Child, Signal},
-    plan_file, settle, start_journal,
+    died_early, plan_file, start_journal,
 };
 use crate::{environment::Environment, target, task::Control};
 
@@ -94,7 +94,11 @@ impl Runner<'_> {
         let mut trace =
             Trace::read(journal).map_err(|error| RunError::Garbled(error.to_string()))?;
         let as_written = trace.outcome().clone();
-        settle(&mut trace, plan.map(|plan| plan.0), death, reported);
+        match (reported, plan.and_then(|plan| died_early(plan.0, trace.len(), death))) {
+            (Some(said), _) => trace.set_outcome(Outcome::settled(Some(said), death)),
+            (None, Some(diverged)) => trace.set_outcome(diverged),
+            (None, None) => trace.conclude(death),
+        }
         if plan.is_none() {
             seal(journal, &trace, &as_written)?;
         }

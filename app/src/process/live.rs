@@ -19,8 +19,8 @@ use synscope_model::{
 use super::{
     RunError, Streams,
     child::{Child, Signal},
-    plan_file, settle, start_journal,
-    tail::Tail,
+    died_early, plan_file, start_journal,
+    tail::{self, Tail},
 };
 use crate::{environment::Environment, target, task::Waker};
 
@@ -114,6 +114,41 @@ enum Stage {
     Over,
 }
 
+/// What becomes of the journal's records.
+enum Reading {
+    /// The plan is a whole run, and the program checks itself against it. Counting is enough.
+    Counting { plan: Arc<Trace>, outcome: Option<Outcome> },
+    /// The plan has no end, so the program's own trace will replace it.
+    Shadowing { plan: Arc<Trace>, own: Box<Trace> },
+    /// The session has taken the trace over.
+    Forwarding,
+}
+
+impl Reading {
+    fn take_in(&mut self, text: &str, report: &Reporter) -> Result<(), RunError> {
+        match self {
+            Self::Counting { outcome, .. } => {
+                // The outcome is a journal's last line.
+                if let Some(Record::Outcome(said)) =
+                    text.lines().next_back().map(tail::parse).transpose()?
+                {
+                    *outcome = Some(said);
+                }
+            }
+            Self::Shadowing { own, .. } => {
+                for line in text.lines() {
+                    own.append(tail::parse(line)?)
+                        .map_err(|fault| RunError::Garbled(fault.to_string()))?;
+                }
+            }
+            Self::Forwarding => {
+                report.send(Report::Grew(text.lines().map(tail::parse).collect::<Result<_, _>>()?))
+            }
+        }
+        Ok(())
+    }
+}
+
 struct Attendant<'a> {
     child: Child,
     target: Target,
@@ -121,8 +156,7 @@ struct Attendant<'a> {
     start: Start,
     stage: Stage,
     journal: Tail,
-    /// The plan and the program's own trace, until the session takes that over.
-    following: Option<(Arc<Trace>, Trace)>,
+    reading: Reading,
     events: usize,
     last_progress: Instant,
     orders_sent: u64,
@@ -164,7 +198,10 @@ impl<'a> Attendant<'a> {
             },
             stage: Stage::Starting,
             journal: Tail::new(journal)?,
-            following: Some((plan, Trace::new(header))),
+            reading: match plan.outcome().is_final() {
+                true => Reading::Counting { plan, outcome: None },
+                false => Reading::Shadowing { plan, own: Box::new(Trace::new(header)) },
+            },
             events: 0,
             last_progress: Instant::now(),
             orders_sent: 0,
@@ -264,10 +301,15 @@ impl<'a> Attendant<'a> {
                 death,
             });
         }
-        let outcome = self.following.take().map(|(plan, mut own)| {
-            settle(&mut own, Some(&plan), death, self.reported.take());
-            own.outcome().clone()
-        });
+        let settled = |plan: &Trace, in_journal| {
+            let said = self.reported.clone().or_else(|| died_early(plan, self.events, death));
+            Some(Outcome::settled(said.or(in_journal), death))
+        };
+        let outcome = match &self.reading {
+            Reading::Counting { plan, outcome } => settled(plan, outcome.clone()),
+            Reading::Shadowing { plan, .. } => settled(plan, None),
+            Reading::Forwarding => None,
+        };
         self.report.send(Report::Exited { death, outcome });
         Ok(())
     }
@@ -277,28 +319,21 @@ impl<'a> Attendant<'a> {
         const MOST_BATCHES: usize = 16;
         let events_before = self.events;
         for _ in 0..if self.stage == Stage::Running { MOST_BATCHES } else { usize::MAX } {
-            let records = self.journal.read()?;
-            if records.is_empty() {
+            let text = self.journal.read()?;
+            if text.is_empty() {
                 break;
             }
-            self.events +=
-                records.iter().filter(|record| matches!(record, Record::Event(_))).count();
-            match &mut self.following {
-                Some((_, own)) => {
-                    let appended = records.into_iter().try_for_each(|record| own.append(record));
-                    appended.map_err(|fault| RunError::Garbled(fault.to_string()))?;
-                }
-                None => self.report.send(Report::Grew(records)),
-            }
+            self.events += text.lines().filter(|line| tail::is_event(line)).count();
+            self.reading.take_in(text, self.report)?;
         }
-        let stage = self.stage;
-        let is_through = |(plan, own): &mut (Arc<Trace>, Trace)| {
-            let settled = stage != Stage::Running && !own.catalog().places().is_empty();
-            !plan.outcome().is_final()
-                && (own.len() > plan.len() || own.len() == plan.len() && settled)
-        };
-        if let Some((_, own)) = self.following.take_if(is_through) {
-            self.report.send(Report::TookOver(Box::new(own)));
+        if let Reading::Shadowing { plan, own } = &self.reading {
+            let is_at_rest = self.stage != Stage::Running && !own.catalog().places().is_empty();
+            if (own.len() > plan.len() || own.len() == plan.len() && is_at_rest)
+                && let Reading::Shadowing { own, .. } =
+                    std::mem::replace(&mut self.reading, Reading::Forwarding)
+            {
+                self.report.send(Report::TookOver(own));
+            }
         }
         if self.events != events_before {
             self.last_progress = Instant::now();

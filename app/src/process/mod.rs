@@ -59,13 +59,8 @@ fn plan_file(plan: &Trace) -> io::Result<File> {
     out.into_inner().map_err(io::IntoInnerError::into_error)
 }
 
-/// The outcome of a run whose process has ended, given what it said of itself, if anything.
-fn settle(run: &mut Trace, plan: Option<&Trace>, death: Death, reported: Option<Outcome>) {
-    let died_unexpectedly = reported.is_none() && Outcome::of_death(death) != Outcome::Incomplete;
-    if let Some(plan) = plan.filter(|plan| died_unexpectedly && run.len() < plan.len()) {
-        let actual = format!("the program {death}");
-        return run.set_outcome(Outcome::Diverged(divergence(plan, run.len(), actual, None)));
-    }
-    let in_journal = Some(run.outcome().clone()).filter(|outcome| *outcome != Outcome::Incomplete);
-    run.conclude(death, reported.or(in_journal));
+/// The divergence of a program that died, of its own doing, with some of its plan still to go.
+fn died_early(plan: &Trace, events: usize, death: Death) -> Option<Outcome> {
+    (events < plan.len() && Outcome::of_death(death) != Outcome::Incomplete)
+        .then(|| Outcome::Diverged(divergence(plan, events, format!("the program {death}"), None)))
 }

@@ -22,8 +22,8 @@ impl Tail {
         Ok(Self { offset: file.metadata()?.len(), file, buffer: Vec::new() })
     }
 
-    /// The next few whole records. It is empty when there are none yet.
-    pub fn read(&mut self) -> Result<Vec<Record<'static>>, RunError> {
+    /// The next few whole lines. It is empty when there are none yet.
+    pub fn read(&mut self) -> Result<&str, RunError> {
         let mut size = FIRST_READ;
         let lines = loop {
             self.buffer.resize(size, 0);
@@ -43,8 +43,15 @@ impl Tail {
             size = BATCH.max(size * 2);
         };
         self.offset += lines.len() as u64;
-        let text = str::from_utf8(lines).map_err(|error| RunError::Garbled(error.to_string()))?;
-        let records: Result<_, _> = text.lines().map(serde_json::from_str).collect();
-        records.map_err(|error| RunError::Garbled(error.to_string()))
+        str::from_utf8(lines).map_err(|error| RunError::Garbled(error.to_string()))
     }
+}
+
+/// Tells an event's line without parsing it.
+pub(super) fn is_event(line: &str) -> bool {
+    line.starts_with("{\"event\"")
+}
+
+pub(super) fn parse(line: &str) -> Result<Record<'static>, RunError> {
+    serde_json::from_str(line).map_err(|error| RunError::Garbled(error.to_string()))
 }

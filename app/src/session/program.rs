@@ -291,9 +291,7 @@ impl Session {
             Report::Exited { death, outcome } => {
                 child.pid = None;
                 let outcome = outcome.unwrap_or_else(|| {
-                    let reported = Some(run.trace.outcome().clone())
-                        .filter(|outcome| *outcome != Outcome::Incomplete);
-                    Arc::make_mut(&mut run.trace).conclude(death, reported);
+                    Arc::make_mut(&mut run.trace).conclude(death);
                     run.trace.outcome().clone()
                 });
                 if outcome == Outcome::Incomplete {

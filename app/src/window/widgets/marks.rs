@@ -1,6 +1,8 @@
 //! Painting the diagram's marks.
 
-use egui::{FontId, Painter, Shape, Stroke, StrokeKind};
+use std::sync::Arc;
+
+use egui::{Color32, FontId, Mesh, Painter, Shape, Stroke, StrokeKind};
 
 use crate::{
     diagram::{Font, Mark},
@@ -29,6 +31,17 @@ pub fn paint_marks(painter: &Painter, marks: Vec<Mark>) {
                 ),
                 None => shapes.push(Shape::line_segment([from, to], Stroke::new(width, color))),
             },
+            // A zoomed-out view has thousands of these, and they need no smooth edges.
+            Mark::Plate { rect, radius: 0.0, fill, outline: Color32::TRANSPARENT } => {
+                match shapes.last_mut() {
+                    Some(Shape::Mesh(mesh)) => Arc::make_mut(mesh).add_colored_rect(rect, fill),
+                    _ => {
+                        let mut mesh = Mesh::default();
+                        mesh.add_colored_rect(rect, fill);
+                        shapes.push(mesh.into());
+                    }
+                }
+            }
             Mark::Plate { rect, radius, fill, outline } => {
                 shapes.push(
                     egui::epaint::RectShape::new(
@@ -45,8 +58,7 @@ pub fn paint_marks(painter: &Painter, marks: Vec<Mark>) {
                 shapes.push(Shape::convex_polygon(corners.to_vec(), color, Stroke::NONE))
             }
             Mark::Text { at, anchor, text, font, color } => {
-                let galley =
-                    painter.layout_no_wrap(text, font_id(font), egui::Color32::PLACEHOLDER);
+                let galley = painter.layout_no_wrap(text, font_id(font), Color32::PLACEHOLDER);
                 shapes.push(Shape::galley(
                     anchor.anchor_size(at, galley.size()).min,
                     galley,

@@ -199,15 +199,11 @@ impl Trace {
         self.catalog.threads().filter(panicked).min_by_key(|&t| self.last_step_of(t, self.len()))
     }
 
-    /// Settles the outcome once the process has ended, for which the program may have had no time.
-    pub fn conclude(&mut self, death: Death, reported: Option<Outcome>) {
-        self.outcome = match (reported, Outcome::of_death(death)) {
-            (None, by_death) if by_death.is_final() && self.first_panic().is_some() => {
-                Outcome::Panic
-            }
-            (None, by_death) | (Some(Outcome::Completed), by_death @ Outcome::Crash(_)) => by_death,
-            (Some(reported), _) => reported,
-        };
+    /// Settles the outcome once the process has ended.
+    pub fn conclude(&mut self, death: Death) {
+        let said = Some(self.outcome.clone()).filter(|outcome| *outcome != Outcome::Incomplete);
+        let panicked = Outcome::of_death(death).is_final() && self.first_panic().is_some();
+        self.outcome = Outcome::settled(said.or(panicked.then_some(Outcome::Panic)), death);
     }
 }
 

@@ -105,6 +105,14 @@ impl Outcome {
         }
     }
 
+    /// The outcome once the process has ended, given what the run said of itself if it had the time.
+    pub fn settled(said: Option<Self>, death: Death) -> Self {
+        match (said, Self::of_death(death)) {
+            (None, by_death) | (Some(Self::Completed), by_death @ Self::Crash(_)) => by_death,
+            (Some(said), _) => said,
+        }
+    }
+
     pub fn name(&self) -> &'static str {
         match self {
             Self::Completed => "completed",
