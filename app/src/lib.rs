@@ -4,6 +4,7 @@
 pub mod cli;
 pub mod diagram;
 pub mod environment;
+pub mod explore;
 pub mod export;
 mod palette;
 pub mod process;

@@ -38,7 +38,12 @@ impl Targets {
         self.hold(what, value, value <= limit, &format!("at most {limit}"));
     }
 
-    pub fn hold(&mut self, what: &str, value: f64, is_met: bool, target: &str) {
+    #[allow(dead_code, reason = "each benchmark compiles this module, and one has no such target")]
+    pub fn at_least(&mut self, what: &str, value: f64, limit: f64) {
+        self.hold(what, value, value >= limit, &format!("at least {limit}"));
+    }
+
+    fn hold(&mut self, what: &str, value: f64, is_met: bool, target: &str) {
         println!("  {} {what}: {value:.2} ({target})", if is_met { "met   " } else { "MISSED" });
         self.missed += usize::from(!is_met);
     }

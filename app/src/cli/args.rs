@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use synscope_model::Target;
+use synscope_model::{MOST_EVENTS, Target, search::Settings};
 
 use crate::target;
 
@@ -13,6 +13,7 @@ Examples:
   synscope record -o run.syn --until-failure 1000 --sample dining
   synscope run.syn                           step through that run in the window
   synscope record -o run.syn -- ./my-program its arguments
+  synscope explore --sample dining           find the deadlock, or show that there is none
   synscope races run.syn
   synscope fork run.syn --event 7 --thread philosopher-1 -o variant.syn
 
@@ -84,6 +85,8 @@ pub enum Command {
         #[command(flatten)]
         target: TargetArgs,
     },
+    /// Run a program through every order of its events, and look for failures
+    Explore(ExploreArgs),
     /// Write a trace as a picture, or for another viewer
     Export(ExportArgs),
     /// Run a sample in this process. Synscope starts itself with this.
@@ -107,6 +110,57 @@ pub struct RecordArgs {
     pub until_failure: Option<u64>,
     #[command(flatten)]
     pub target: TargetArgs,
+}
+
+#[derive(Debug, Args)]
+pub struct ExploreArgs {
+    /// Go on after the first failure
+    #[arg(long)]
+    pub all: bool,
+    /// How many processes search at once [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
+    pub jobs: Option<u16>,
+    /// Stop after this many runs [default for a random search: 10000]
+    #[arg(long, value_name = "N")]
+    pub max_runs: Option<u64>,
+    /// Stop after this long
+    #[arg(long, value_name = "S")]
+    pub max_seconds: Option<f64>,
+    /// A run with more events than this counts as a failure
+    #[arg(long, value_name = "N", default_value_t = Settings::DEFAULT_MAX_STEPS as u64, value_parser = clap::value_parser!(u64).range(1..=MOST_EVENTS as u64))]
+    pub max_steps: u64,
+    /// The folder for one trace of each kind of failure
+    #[arg(long, value_name = "DIR", default_value = "synscope-failures")]
+    pub out: PathBuf,
+    #[arg(long, value_enum, default_value = "exhaustive")]
+    pub strategy: StrategyName,
+    /// The seed of a random or PCT search
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+    /// For PCT: priorities change one time fewer than this
+    #[arg(long, value_name = "N", default_value_t = Settings::DEFAULT_PCT_DEPTH, value_parser = clap::value_parser!(u32).range(1..=i64::from(Settings::DEEPEST_PCT)))]
+    pub depth: u32,
+    /// Skip sequences that differ only in the roles of threads that are declared interchangeable
+    #[arg(long)]
+    pub symmetry: bool,
+    /// Give each run a process of its own, as a program with statics or thread-locals needs
+    #[arg(long)]
+    pub processes: bool,
+    /// The size of each coroutine's stack
+    #[arg(long, value_name = "KIB", default_value_t = 1024, value_parser = clap::value_parser!(u32).range(256..=1 << 20))]
+    pub stack_kib: u32,
+    #[command(flatten)]
+    pub target: TargetArgs,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum StrategyName {
+    /// Every sequence, exactly once
+    Exhaustive,
+    /// Any ready thread at each step
+    Random,
+    /// Random priorities that change a few times
+    Pct,
 }
 
 #[derive(Debug, Args)]

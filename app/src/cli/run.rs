@@ -201,7 +201,7 @@ fn choose(trace: &Trace, number: usize, name: &str) -> anyhow::Result<Change> {
 }
 
 /// Makes Ctrl-C end the program and keep its trace so far.
-fn interruptible() -> anyhow::Result<Control> {
+pub fn interruptible() -> anyhow::Result<Control> {
     let (running, cancelled) = crossbeam_channel::bounded(0);
     let mut running = Some(running);
     ctrlc::set_handler(move || {

@@ -6,10 +6,11 @@ use std::{
     os::{fd::AsRawFd, unix::fs::FileExt},
 };
 
-use crossbeam_channel::{never, select};
+use crossbeam_channel::select;
 use synscope_model::{
     Death, Header, Outcome, Target, Trace,
     link::{self, Mode, Notice, Order, Start},
+    search::{Assignment, Harvest, Script, Settings, Unsearchable},
 };
 
 use super::{
@@ -34,6 +35,14 @@ pub struct Attempts {
     /// The seed of the first try's random delays. Each further try takes the next number.
     pub seed: Option<u64>,
     pub tries: u64,
+}
+
+/// A program that makes the runs of a search in its own process. Dropping it kills the program.
+pub struct SearchProcess(Child);
+
+pub enum Answer {
+    Searched(Result<Harvest, Unsearchable>),
+    Died(Death),
 }
 
 impl Runner<'_> {
@@ -71,6 +80,35 @@ impl Runner<'_> {
         self.follow(plan, |plan| Mode::Extend { plan })
     }
 
+    /// Makes one run of a search.
+    pub fn script(&self, script: Script) -> Result<Trace, RunError> {
+        self.run(&tempfile::tempfile()?, None, Mode::Script(script), None)
+    }
+
+    /// Starts the program as one that makes many runs of a search.
+    pub fn start_search(&self, settings: Settings) -> Result<SearchProcess, RunError> {
+        let journal = tempfile::tempfile()?;
+        let child =
+            Child::start(self.environment, self.target, (self.streams)(), &[journal.as_raw_fd()])?;
+        self.greet(&child, Start { journal: journal.as_raw_fd(), mode: Mode::Search(settings) })?;
+        Ok(SearchProcess(child))
+    }
+
+    pub fn ask(
+        &self,
+        SearchProcess(child): &SearchProcess,
+        assignment: Assignment,
+    ) -> Result<Answer, RunError> {
+        child.send(&Order::Search(assignment));
+        loop {
+            match self.hear(child)? {
+                Ok(Notice::Searched(harvest)) => return Ok(Answer::Searched(harvest)),
+                Ok(_) => {}
+                Err(death) => return Ok(Answer::Died(death)),
+            }
+        }
+    }
+
     fn follow(&self, plan: &Trace, mode: fn(i32) -> Mode) -> Result<Trace, RunError> {
         let file = plan_file(plan)?;
         self.run(&tempfile::tempfile()?, None, mode(file.as_raw_fd()), Some((plan, &file)))
@@ -86,6 +124,7 @@ impl Runner<'_> {
         start_journal(journal, &Header::new(Some(self.target.clone()), seed))?;
         let passed: Vec<_> =
             [journal].into_iter().chain(plan.map(|plan| plan.1)).map(File::as_raw_fd).collect();
+        let is_kept = matches!(mode, Mode::Record { .. });
         let child = Child::start(self.environment, self.target, (self.streams)(), &passed)?;
         let (death, reported) =
             self.attend(&child, Start { journal: journal.as_raw_fd(), mode })?;
@@ -99,48 +138,56 @@ impl Runner<'_> {
             (None, Some(diverged)) => trace.set_outcome(diverged),
             (None, None) => trace.conclude(death),
         }
-        if plan.is_none() {
+        if is_kept {
             seal(journal, &trace, &as_written)?;
         }
         Ok(trace)
     }
 
-    fn attend(&self, child: &Child, start: Start) -> Result<(Death, Option<Outcome>), RunError> {
-        let (mut start, mut reported) = (Some(start), None);
-        let mut cancelled = self.control.cancelled.clone();
-        loop {
-            let signal = select! {
-                recv(child.signals) -> signal => signal.unwrap_or(Signal::Exited(Death::Signal(libc::SIGKILL))),
-                recv(cancelled) -> _ => {
-                    child.kill();
-                    cancelled = never();
-                    continue;
-                }
-            };
-            match signal {
-                Signal::Notice(Notice::Hello { version: link::VERSION, .. }) => {
-                    if let Some(start) = start.take() {
-                        child.send(&Order::Start(start));
-                        child.hang_up();
-                    }
-                }
-                Signal::Notice(Notice::Hello { version, .. }) => {
-                    return Err(RunError::Version(version));
-                }
-                Signal::Notice(Notice::Finished { outcome }) => reported = Some(outcome),
-                Signal::Notice(Notice::Failed { message }) => {
-                    return Err(RunError::Failed(message));
-                }
-                Signal::Notice(_) => {}
-                Signal::Garbled(cause) => return Err(RunError::Garbled(cause)),
-                Signal::Exited(death) if start.is_some() => {
-                    return Err(RunError::NeverConnected {
-                        command: target::describe(self.target),
-                        death,
-                    });
-                }
-                Signal::Exited(death) => return Ok((death, reported)),
+    /// Waits for the program to connect, and tells it what to do.
+    fn greet(&self, child: &Child, start: Start) -> Result<(), RunError> {
+        match self.hear(child)? {
+            Ok(Notice::Hello { version: link::VERSION, .. }) => child.send(&Order::Start(start)),
+            Ok(Notice::Hello { version, .. }) => return Err(RunError::Version(version)),
+            Ok(_) => return Err(RunError::Garbled("its first message is no greeting".to_owned())),
+            Err(death) => {
+                return Err(RunError::NeverConnected {
+                    command: target::describe(self.target),
+                    death,
+                });
             }
+        }
+        Ok(())
+    }
+
+    /// Waits for the process to end. Returns how it did, and what it said of its run.
+    fn attend(&self, child: &Child, start: Start) -> Result<(Death, Option<Outcome>), RunError> {
+        self.greet(child, start)?;
+        child.hang_up();
+        let mut reported = None;
+        loop {
+            match self.hear(child)? {
+                Ok(Notice::Finished { outcome }) => reported = Some(outcome),
+                Ok(_) => {}
+                Err(death) => return Ok((death, reported)),
+            }
+        }
+    }
+
+    /// The next notice, or else the process's end.
+    fn hear(&self, child: &Child) -> Result<Result<Notice, Death>, RunError> {
+        let signal = select! {
+            recv(child.signals) -> signal => signal,
+            recv(self.control.cancelled) -> _ => {
+                child.kill();
+                child.signals.recv()
+            }
+        };
+        match signal.unwrap_or(Signal::Exited(Death::Signal(libc::SIGKILL))) {
+            Signal::Notice(Notice::Failed { message }) => Err(RunError::Failed(message)),
+            Signal::Notice(notice) => Ok(Ok(notice)),
+            Signal::Garbled(cause) => Err(RunError::Garbled(cause)),
+            Signal::Exited(death) => Ok(Err(death)),
         }
     }
 }

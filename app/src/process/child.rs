@@ -175,7 +175,7 @@ fn connect_streams(command: &mut Command, streams: Streams) -> io::Result<()> {
 }
 
 fn read_notices(socket: UnixStream, signals: &Sender<Signal>) {
-    const LONGEST_NOTICE: u64 = 8 << 20;
+    const LONGEST_NOTICE: u64 = 256 << 20;
     let mut input = BufReader::new(socket);
     loop {
         let mut line = Vec::new();

@@ -260,7 +260,7 @@ impl<'a> Attendant<'a> {
                 self.read_journal()?;
                 self.report.send(Report::Paused { orders, hit, next });
             }
-            Notice::Paused { .. } => {}
+            Notice::Paused { .. } | Notice::Searched(_) => {}
             Notice::Busy { events, thread } if events == self.events => {
                 self.report.send(Report::Busy(thread))
             }

@@ -1,10 +1,12 @@
 //! All that can be asked of a session.
 
-use synscope_model::{Change, ObjectId, Target, ThreadId, Trigger};
+use std::sync::Arc;
+
+use synscope_model::{Change, ObjectId, Target, ThreadId, Trace, Trigger};
 
 use super::{Breakpoint, RunId};
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub enum Command {
     Move(Move),
     Program(ProgramCommand),
@@ -13,7 +15,7 @@ pub enum Command {
 }
 
 /// Ways of changing the position.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub enum Move {
     Step,
     StepBack,
@@ -34,7 +36,7 @@ pub enum Move {
     Grant(ThreadId),
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub enum ProgramCommand {
     /// Starts it anew, paused before its first permit.
     Restart,
@@ -47,10 +49,12 @@ pub enum ProgramCommand {
     Replace(Target),
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub enum RunsCommand {
     /// Makes a row of the race table a run of its own.
     Fork(Vec<Change>),
+    /// Adds a run that a search has found, under this label.
+    Adopt(String, Arc<Trace>),
     Switch(RunId),
     Rename(RunId, String),
     Delete(RunId),
@@ -58,7 +62,7 @@ pub enum RunsCommand {
     Redo,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub enum BreakpointCommand {
     /// Removes the breakpoint with this trigger, or adds one.
     Toggle(Trigger),

@@ -13,6 +13,7 @@ mod tree;
 use std::{
     collections::HashMap,
     path::PathBuf,
+    sync::Arc,
     time::{Duration, Instant},
 };
 
@@ -96,6 +97,14 @@ impl Session {
     /// A tree whose only run has not begun.
     pub fn blank_tree(target: Target) -> Tree {
         Tree::new("New run", Trace::new(Header::new(Some(target), None)))
+    }
+
+    pub fn environment(&self) -> &Environment {
+        &self.environment
+    }
+
+    pub fn waker(&self) -> Waker {
+        self.waker.clone()
     }
 
     pub fn tree(&self) -> &Tree {
@@ -236,6 +245,13 @@ impl Session {
                     );
                 }
                 return;
+            }
+            RunsCommand::Adopt(label, trace) => {
+                let is_it = |run: &&Run| run.label == label && run.trace.events() == trace.events();
+                match self.tree.runs().iter().find(is_it) {
+                    Some(known) => self.tree.switch_to(known.id),
+                    None => return self.fork(label, Ok(Arc::unwrap_or_clone(trace))),
+                }
             }
             RunsCommand::Switch(id) => self.tree.switch_to(id),
             RunsCommand::Rename(id, label) => self.tree.rename(id, label),

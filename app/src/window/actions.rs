@@ -8,6 +8,7 @@ use super::{
     desk::{FileIntent, Intent, LookIntent, ViewIntent, trigger_at},
     dialogs::Question,
     drag::Hand,
+    panels::SearchFrom,
     preferences::Preferences,
     workspace::Workspace,
 };
@@ -158,6 +159,9 @@ actions! {
     CHOOSE_PROGRAM = "Choose the program…", ICON_TERMINAL, [], |s| s.when(always, FileIntent::Ask(Question::ReplaceProgram));
     COPY_GDB = "Copy the gdb command", ICON_CONTENT_COPY, [], |s| Some(LookIntent::Copy(gdb_command(s.session()?.pid()?)).into());
 
+    SEARCH = "Explore from the start", ICON_TRAVEL_EXPLORE, [PLAIN F7], |s| s.when(Session::is_trusted, ViewIntent::Explore(SearchFrom::Start));
+    SEARCH_HERE = "Explore from here", ICON_SUBDIRECTORY_ARROW_RIGHT, [SHIFT F7], |s| s.when(Session::is_trusted, ViewIntent::Explore(SearchFrom::Here));
+    CANCEL_SEARCH = "Cancel the search", ICON_CLOSE, [COMMAND F7], |s| s.workspace?.panels.search.is_running().then(|| ViewIntent::CancelSearch.into());
     NEXT_RACE = "Next race", ICON_KEYBOARD_DOUBLE_ARROW_DOWN, [PLAIN N], |s| s.race(true);
     PREVIOUS_RACE = "Previous race", ICON_KEYBOARD_DOUBLE_ARROW_UP, [SHIFT N], |s| s.race(false);
     SELECT_NEXT = "Select the next event", ICON_KEYBOARD_ARROW_DOWN, [PLAIN ArrowDown], |s| s.neighbour(1);
@@ -214,6 +218,7 @@ pub const RUN: Menu = (
 pub const EXPLORE: Menu = (
     "Explore",
     &[
+        &[&SEARCH, &SEARCH_HERE, &CANCEL_SEARCH],
         &[&NEXT_RACE, &PREVIOUS_RACE, &SELECT_NEXT, &SELECT_PREVIOUS, &DESELECT],
         &[&MOVE_AHEAD, &GRANT],
         &[&COMPARE, &RENAME, &DELETE, &UNDO, &REDO],

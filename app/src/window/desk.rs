@@ -22,7 +22,7 @@ use crate::{
 };
 
 /// Something that the user has asked for. It is carried out after the frame's panels are drawn.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub enum Intent {
     Session(Command),
     View(ViewIntent),
@@ -30,7 +30,7 @@ pub enum Intent {
     Look(LookIntent),
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub enum ViewIntent {
     Select(Option<Asked>),
     /// Selects a request, and scrolls to it.
@@ -39,10 +39,12 @@ pub enum ViewIntent {
     /// Scales the diagram's rows.
     ZoomTime(f64),
     ShowAllLanes,
+    Explore(super::panels::SearchFrom),
+    CancelSearch,
     CompareWith(crate::session::RunId),
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub enum FileIntent {
     Ask(Question),
     Open(PathBuf),
@@ -59,7 +61,7 @@ pub enum FileIntent {
     Quit,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub enum LookIntent {
     Theme(egui::ThemePreference),
     Zoom(f32),

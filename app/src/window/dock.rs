@@ -31,7 +31,8 @@ impl Default for Dock {
             tiles.insert_tab_tile(panes)
         };
         let left = [tabs(&[Threads]), tabs(&[Runs, Breakpoints])];
-        let middle = [tabs(&[Diagram, Compare]), tabs(&[Timelines, Events, Source, Output, Races])];
+        let middle =
+            [tabs(&[Diagram, Compare]), tabs(&[Timelines, Events, Source, Output, Races, Search])];
         let right = [tabs(&[Objects]), tabs(&[WaitFor, Inspector])];
         let mut row = Linear::new(Horizontal, Vec::new());
         for (column, upper_share, width) in
@@ -47,23 +48,31 @@ impl Default for Dock {
 }
 
 impl Dock {
-    /// A stored layout, unless it is damaged or lacks a panel.
+    /// A stored layout, unless it is damaged.
     pub fn or_default<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let stored = serde_json::from_value::<Self>(serde_json::Value::deserialize(deserializer)?);
-        Ok(stored.ok().filter(Self::is_whole).unwrap_or_default())
+        Ok(stored.ok().and_then(Self::completed).unwrap_or_default())
     }
 
-    fn is_whole(&self) -> bool {
+    /// With any panel that is newer than the layout as a tab beside the timelines.
+    fn completed(mut self) -> Option<Self> {
         let (mut seen, mut panels) = (HashSet::new(), HashSet::new());
         let mut unvisited = Vec::from_iter(self.0.root());
         while let Some(id) = unvisited.pop() {
-            match self.0.tiles.get(id).filter(|_| seen.insert(id)) {
-                Some(Tile::Pane(panel)) if panels.insert(*panel) => {}
-                Some(Tile::Container(container)) => unvisited.extend(container.children()),
-                _ => return false,
+            match self.0.tiles.get(id).filter(|_| seen.insert(id))? {
+                Tile::Pane(panel) => panels.insert(*panel).then_some(())?,
+                Tile::Container(container) => unvisited.extend(container.children()),
             }
         }
-        panels.len() == Panel::ALL.len()
+        let tiles = &mut self.0.tiles;
+        tiles.recompute_next_tile_id();
+        let group = tiles.parent_of(tiles.find_pane(&Panel::Timelines)?)?;
+        for &panel in Panel::ALL.iter().filter(|panel| !panels.contains(panel)) {
+            let pane = tiles.insert_pane(panel);
+            let Tile::Container(group) = tiles.get_mut(group)? else { return None };
+            group.add_child(pane);
+        }
+        Some(self)
     }
 
     pub fn bring_forward(&mut self, panel: Panel) {

@@ -107,6 +107,11 @@ impl Workspace {
             }
             ViewIntent::ZoomTime(factor) => self.panels.zoom_time(factor),
             ViewIntent::ShowAllLanes => self.shared.lanes = LaneOptions::default(),
+            ViewIntent::Explore(from) => {
+                self.panels.search.start(&self.session, from);
+                return Some(LookIntent::Show(Panel::Search));
+            }
+            ViewIntent::CancelSearch => self.panels.search.cancel(),
             ViewIntent::CompareWith(other) => {
                 self.panels.compare.choose(other);
                 return Some(LookIntent::Show(Panel::Compare));

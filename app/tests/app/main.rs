@@ -3,6 +3,7 @@
 mod bench;
 mod command_line;
 mod endings;
+mod exploring;
 mod exports;
 mod oracle;
 mod random_programs;

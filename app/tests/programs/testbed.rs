@@ -1,5 +1,7 @@
 //! Programs as a user would write them, well or badly. The first argument chooses one.
 
+mod hard_to_search;
+#[path = "../../../runtime/synscope/src/search/random_programs.rs"]
 mod random;
 
 use std::{
@@ -30,6 +32,12 @@ fn main() -> ExitCode {
         ["family"] => family(),
         ["flood"] => flood(),
         ["forever"] => forever(),
+        ["static-counter"] => hard_to_search::static_counter(),
+        ["static-variable"] => hard_to_search::static_variable(),
+        ["thread-local"] => hard_to_search::thread_local(),
+        ["changing", path] => hard_to_search::changing(path),
+        ["abort-if-second"] => hard_to_search::abort_if_second(),
+        ["large", path] => hard_to_search::large(path),
         ["fail-afterwards"] => made_before.v(),
         _ => panic!("no such program: {args:?}"),
     });

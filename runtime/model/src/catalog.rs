@@ -41,6 +41,9 @@ pub struct Origin {
     /// How many threads (for a thread) or objects and conditions the parent had made before.
     pub birth: u32,
     pub place: PlaceId,
+    /// For a thread: the one spawned before it, if the program declares the two interchangeable.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub twin: Option<ThreadId>,
 }
 
 /// Which rules an object follows, and how it starts.
@@ -104,6 +107,7 @@ pub struct ObjectInfo {
     pub origin: Origin,
     pub key: Key,
     pub kind: ObjectKind,
+    pub(crate) name_digest: u32,
     /// A monitor's conditions, in the order of their declaration.
     pub conditions: Vec<ConditionId>,
 }
@@ -127,6 +131,14 @@ pub struct Catalog {
 }
 
 impl Catalog {
+    /// Forgets the threads, objects and conditions. Places and texts hold for the next run too.
+    pub fn start_over(&mut self) {
+        self.names.take();
+        self.threads.clear();
+        self.objects.clear();
+        self.conditions.clear();
+    }
+
     pub fn add_place(&mut self, place: Place) -> PlaceId {
         self.places.push(place);
         PlaceId::at(self.places.len() - 1)
@@ -142,7 +154,10 @@ impl Catalog {
     pub fn add_object(&mut self, origin: Origin, kind: ObjectKind) -> ObjectId {
         let key = origin.parent.map_or(Key::OUTSIDE, |parent| self[parent].key).child(origin.birth);
         self.names.take();
-        self.objects.push(ObjectInfo { origin, key, kind, conditions: Vec::new() });
+        let name = origin.name.as_deref().unwrap_or_default().bytes();
+        let name_digest =
+            name.fold(0, |digest: u32, byte| (digest ^ u32::from(byte)).wrapping_mul(0x0100_0193));
+        self.objects.push(ObjectInfo { origin, key, kind, name_digest, conditions: Vec::new() });
         ObjectId::at(self.objects.len() - 1)
     }
 
@@ -156,6 +171,10 @@ impl Catalog {
 
     /// The id of a method name or label, which is the same for equal texts.
     pub fn intern(&mut self, text: &str) -> TextId {
+        // Most programs have a handful, and comparing them is cheaper than hashing one.
+        if let Some(index) = self.texts.iter().take(8).position(|known| **known == *text) {
+            return TextId::at(index);
+        }
         if let Some(&id) = self.text_ids.get(text) {
             return id;
         }

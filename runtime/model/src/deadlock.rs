@@ -60,7 +60,12 @@ impl State {
 
     /// Whether no thread can run, or some are on a cycle of owners.
     pub fn is_deadlocked(&self) -> bool {
-        self.is_stuck() || self.find_cycle(|wait| wait.obstacle != Obstacle::NoPermit).is_some()
+        self.is_stuck() || self.certain_cycle().is_some()
+    }
+
+    /// Any cycle of owners and joins.
+    pub fn certain_cycle(&self) -> Option<Vec<ThreadId>> {
+        self.find_cycle(|wait| wait.obstacle != Obstacle::NoPermit)
     }
 
     /// A cycle of threads, each of which waits for something that the next one holds.

@@ -81,16 +81,20 @@ impl Key {
     pub(crate) const MAIN: Self = Self(1);
     pub(crate) const OUTSIDE: Self = Self(2);
 
-    /// SplitMix64's finalizer, cut to the 53 bits that every JSON reader keeps exact.
+    /// It has 53 bits, which every JSON reader keeps exact.
     pub(crate) fn child(self, birth: u32) -> Self {
-        let mut bits = self.0.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(birth.into());
-        bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        Self((bits ^ (bits >> 31)) >> 11)
+        Self(scramble(self.0.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(birth.into())) >> 11)
     }
 
     /// The digest, for seeding.
     pub fn bits(self) -> u64 {
         self.0
     }
+}
+
+/// SplitMix64's finalizer.
+pub(crate) fn scramble(mut bits: u64) -> u64 {
+    bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    bits ^ (bits >> 31)
 }

@@ -5,7 +5,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Key, Outcome, Trigger};
+use crate::{
+    Key, Outcome, Trigger,
+    search::{Assignment, Harvest, Script, Settings, Unsearchable},
+};
 
 /// The version that both ends must speak.
 pub const VERSION: u32 = 1;
@@ -43,6 +46,8 @@ pub enum Notice {
     Finished {
         outcome: Outcome,
     },
+    /// The answer to `search`.
+    Searched(Result<Harvest, Unsearchable>),
     /// The run cannot go on for a reason that is not the program's, such as a full disk.
     Failed {
         message: String,
@@ -67,6 +72,7 @@ pub enum Order {
         thread: Key,
     },
     Where,
+    Search(Assignment),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -84,9 +90,13 @@ pub struct Start {
     pub mode: Mode,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Mode {
+    /// Make one run of a search, on real threads.
+    Script(Script),
+    /// Make many runs on coroutines, as `search` orders. Nothing goes to the journal.
+    Search(Settings),
     /// Threads run in parallel, with random delays if there is a seed.
     Record { seed: Option<u64> },
     /// Follow the trace in `plan`, and stop where it does.

@@ -46,7 +46,13 @@ impl Label {
         maker: Option<synscope_model::ThreadId>,
         birth: u32,
     ) -> Origin {
-        Origin { name: self.name.clone(), parent: maker, birth, place: ledger.place(self.caller) }
+        Origin {
+            name: self.name.clone(),
+            parent: maker,
+            birth,
+            place: ledger.place(self.caller),
+            twin: None,
+        }
     }
 
     /// Declares something in the current run, if there is one.
@@ -110,6 +116,8 @@ impl ObjectHandle {
         match self.home {
             Home::Object(run, id) if run == ledger.run => id,
             home => ObjectId::at(self.label.as_guest(ledger, home, |ledger, origin| {
+                ledger.has_foreign_data |=
+                    matches!(self.kind, ObjectKind::Variable | ObjectKind::Monitor { .. });
                 ledger.declare_object(origin, self.kind, self.initial_value.clone()).index()
             })),
         }

@@ -24,6 +24,13 @@ pub(crate) type Caller = &'static Location<'static>;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct RunId(u64);
 
+impl RunId {
+    fn next() -> Self {
+        static RUNS: AtomicU64 = AtomicU64::new(0);
+        Self(RUNS.fetch_add(1, Ordering::Relaxed))
+    }
+}
+
 #[derive(Default)]
 struct ThreadBook {
     threads_made: u32,
@@ -33,6 +40,8 @@ struct ThreadBook {
     /// The text that its request brings for the object.
     value: Option<String>,
     request_in_journal: bool,
+    /// Within `thread::interchangeable`: the last thread that it has spawned there, if any.
+    twins: Option<Option<ThreadId>>,
 }
 
 pub(crate) struct Ledger {
@@ -42,6 +51,12 @@ pub(crate) struct Ledger {
     pub events: usize,
     /// The ids of objects and conditions that were made outside this run.
     pub guests: FxHashMap<Home, usize>,
+    /// Whether one of those holds data, which an earlier run may have changed.
+    pub has_foreign_data: bool,
+    /// The run is over, and its threads are being unwound.
+    pub is_frozen: bool,
+    /// The end of the thread whose panic is the run's first failure.
+    pub first_panic: Option<End>,
     threads: Vec<ThreadBook>,
     values: Vec<Option<String>>,
     places: FxHashMap<usize, PlaceId>,
@@ -55,9 +70,11 @@ pub(crate) struct Ledger {
 impl Ledger {
     /// A ledger in which only the main thread exists.
     pub fn new(journal: Option<Journal>, caller: Caller) -> Self {
-        static RUNS: AtomicU64 = AtomicU64::new(0);
         let mut ledger = Self {
-            run: RunId(RUNS.fetch_add(1, Ordering::Relaxed)),
+            run: RunId::next(),
+            has_foreign_data: false,
+            is_frozen: false,
+            first_panic: None,
             catalog: Catalog::default(),
             state: State::default(),
             events: 0,
@@ -71,6 +88,29 @@ impl Ledger {
         };
         ledger.declare_thread(None, Some("main".into()), caller);
         ledger
+    }
+
+    /// Makes this the ledger of a new run with no journal, and keeps the memory.
+    pub fn start_over(&mut self, caller: Caller) {
+        let main = self.catalog[ThreadId::MAIN].origin.name.clone();
+        self.catalog.start_over();
+        self.state.start_over();
+        self.guests.clear();
+        self.threads.clear();
+        self.values.clear();
+        (self.run, self.events, self.has_foreign_data, self.is_frozen) =
+            (RunId::next(), 0, false, false);
+        (self.failure, self.first_panic, self.cycle_at, self.journal) = (None, None, None, None);
+        self.declare_thread(None, main, caller);
+    }
+
+    /// Opens or closes a group of interchangeable threads. Returns the group that was open.
+    pub fn swap_twins(
+        &mut self,
+        parent: ThreadId,
+        twins: Option<Option<ThreadId>>,
+    ) -> Option<Option<ThreadId>> {
+        std::mem::replace(&mut self.threads[parent.index()].twins, twins)
     }
 
     pub fn place(&mut self, caller: Caller) -> PlaceId {
@@ -92,7 +132,10 @@ impl Ledger {
     ) -> ThreadId {
         let birth =
             parent.map_or(0, |parent| take_next(&mut self.threads[parent.index()].threads_made));
-        let origin = Origin { name, parent, birth, place: self.place(caller) };
+        let next = ThreadId::at(self.threads.len());
+        let twin =
+            parent.and_then(|parent| self.threads[parent.index()].twins.as_mut()?.replace(next));
+        let origin = Origin { name, parent, birth, place: self.place(caller), twin };
         let id = self.catalog.add_thread(origin);
         self.threads.push(ThreadBook::default());
         self.state.grow(&self.catalog);
@@ -167,8 +210,9 @@ impl Ledger {
     }
 
     pub fn end(&mut self, thread: ThreadId, how: End) {
-        if let End::Panicked { .. } = how {
-            self.fail(self.last_step(thread), Outcome::Panic);
+        if matches!(how, End::Panicked { .. }) && self.fail(self.last_step(thread), Outcome::Panic)
+        {
+            self.first_panic = Some(how.clone());
         }
         self.state.end(thread, how.life());
         self.record(|_| Record::End { thread, how });
@@ -202,10 +246,13 @@ impl Ledger {
         self.cycle_at.is_some_and(|at| self.events >= at + GRACE_EVENTS)
     }
 
-    fn fail(&mut self, at: usize, outcome: Outcome) {
-        if self.failure.as_ref().is_none_or(|earlier| at < earlier.0) {
+    /// Returns whether it is the earliest so far.
+    fn fail(&mut self, at: usize, outcome: Outcome) -> bool {
+        let is_first = self.failure.as_ref().is_none_or(|earlier| at < earlier.0);
+        if is_first {
             self.failure = Some((at, outcome));
         }
+        is_first
     }
 
     /// The run's first failure, or `otherwise`.

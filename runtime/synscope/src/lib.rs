@@ -35,6 +35,10 @@
 
 #![warn(missing_docs)]
 
+// The random programs are also built as a user's, and name the crate as one would.
+#[cfg(test)]
+extern crate self as synscope;
+
 mod context;
 mod controller;
 mod handle;
@@ -43,7 +47,9 @@ mod lock;
 mod monitor;
 mod os;
 mod panics;
+mod policy;
 mod run;
+mod search;
 mod semaphore;
 mod shared;
 mod text;
@@ -52,6 +58,7 @@ pub mod thread;
 pub use lock::{Lock, LockGuard};
 pub use monitor::{Condition, Monitor, MonitorGuard};
 pub use run::run;
+pub use search::{Counts, Search, SearchError, check};
 pub use semaphore::Semaphore;
 pub use shared::Shared;
 pub use synscope_model::Discipline;

@@ -2,7 +2,7 @@ use std::{
     fmt::{self, Debug},
     ops::{Deref, DerefMut},
     panic::Location,
-    sync::{Mutex, MutexGuard, PoisonError},
+    sync::{Mutex, MutexGuard, TryLockError},
 };
 
 use synscope_model::{ConditionId, Discipline, ObjectId, ObjectKind, Op};
@@ -56,7 +56,14 @@ impl<T> Monitor<T> {
     }
 
     fn data(&self) -> MutexGuard<'_, T> {
-        self.data.lock().unwrap_or_else(PoisonError::into_inner)
+        loop {
+            match self.data.try_lock() {
+                Ok(data) => return data,
+                Err(TryLockError::Poisoned(poisoned)) => return poisoned.into_inner(),
+                // A destructor can enter while a search unwinds the thread that is inside.
+                Err(TryLockError::WouldBlock) => context::give_way(),
+            }
+        }
     }
 }
 
@@ -81,7 +88,8 @@ impl Condition {
         let length = context::with_ledger(|ledger, thread| {
             let (monitor, condition) = (self.0.monitor.id(ledger), self.0.id(ledger));
             let monitor = ledger.state[monitor].as_monitor()?;
-            (monitor.inside() == Some(thread)).then(|| monitor.waiting_on(condition).count())
+            let may_ask = monitor.inside() == Some(thread) || ledger.is_frozen;
+            may_ask.then(|| monitor.waiting_on(condition).count())
         });
         length.expect("a condition's queue can be read only from inside its monitor")
     }

@@ -23,9 +23,20 @@ pub(crate) fn note_places() {
         panic::set_hook(Box::new(move |info| {
             let place = info.location().map(|at| Place { file: at.file().into(), line: at.line() });
             let _ = LAST_PLACE.try_with(|last| last.replace(place));
-            previous(info);
+            // A search meets the same panic thousands of times, and reports it itself.
+            if !crate::context::is_searching() {
+                previous(info);
+            }
         }));
     });
+}
+
+pub(crate) fn take_place() -> Option<Place> {
+    LAST_PLACE.take()
+}
+
+pub(crate) fn restore_place(place: Option<Place>) {
+    LAST_PLACE.set(place);
 }
 
 /// Runs a thread's body, and says how it ended.
@@ -33,7 +44,7 @@ pub(crate) fn catch<T>(body: impl FnOnce() -> T) -> (std::thread::Result<T>, End
     let result = panic::catch_unwind(AssertUnwindSafe(body));
     let end = match &result {
         Ok(_) => End::Returned,
-        Err(payload) => End::Panicked { message: message(&**payload), at: LAST_PLACE.take() },
+        Err(payload) => End::Panicked { message: message(&**payload), at: take_place() },
     };
     (result, end)
 }

@@ -13,7 +13,8 @@ use std::{
 
 use synscope_model::{
     CommandLine, Header, ReadError, Target, Trace,
-    link::{Mode, Notice, Start},
+    link::{self, Mode, Notice, Start},
+    search::Settings,
     words::phrase,
     write_line,
 };
@@ -23,7 +24,7 @@ use crate::{
     controller::{Controller, Leash, Parallel, Scheduler, Serial, Tail, exit_status},
     ledger::Ledger,
     os::{self, Journal, Link},
-    panics,
+    panics, search,
 };
 
 /// Runs a program whose threads use this crate, and waits for all of them.
@@ -36,17 +37,24 @@ use crate::{
 /// `SYNSCOPE_MODE` is `record` or `replay`, and `SYNSCOPE_TRACE` names the file. When recording,
 /// `SYNSCOPE_SEED` adds random delays. Only a process's first call records or replays.
 ///
+/// `synscope explore` calls `program` many times, so it should make its own state.
+///
 /// # Panics
 ///
 /// If it is called within another run.
 #[track_caller]
-pub fn run(program: impl FnOnce()) -> ExitCode {
-    assert!(context::current_thread().is_none(), "`synscope::run` cannot be called within a run");
+pub fn run(program: impl Fn()) -> ExitCode {
+    assert!(!context::is_in_a_run(), "`synscope::run` cannot be called within a run");
     panics::note_places();
     let mut setup = match Setup::discover() {
         Ok(setup) => setup,
         Err(error) => return refuse(&error),
     };
+    if let Some((settings, link)) =
+        setup.search.take().and_then(|settings| Some((settings, setup.link.take()?)))
+    {
+        search::serve(&program, settings, link, Location::caller());
+    }
     let listener = setup.link.as_mut().and_then(Link::listener);
     let ledger = Ledger::new(setup.journal, Location::caller());
     let controller = Controller::new(ledger, setup.scheduler, setup.link, setup.seed);
@@ -58,6 +66,13 @@ pub fn run(program: impl FnOnce()) -> ExitCode {
         os::SignalStack::install()
     });
     exit_status(&controller.run_main(|| panics::catch(program).1)).into()
+}
+
+/// Whether this process was started to be recorded, replayed or explored.
+pub(crate) fn is_debugged() -> bool {
+    [link::VARIABLE, "SYNSCOPE_MODE"]
+        .into_iter()
+        .any(|name| env::var_os(name).is_some_and(|value| !value.is_empty()))
 }
 
 fn refuse(error: &SetupError) -> ExitCode {
@@ -88,6 +103,7 @@ struct Setup {
     journal: Option<Journal>,
     link: Option<Link>,
     seed: Option<u64>,
+    search: Option<Settings>,
     /// Whether the run is recorded or replayed, so that the process's death is part of its story.
     watched: bool,
 }
@@ -99,6 +115,7 @@ impl Setup {
             journal: None,
             link: None,
             seed: None,
+            search: None,
             watched: false,
         }
     }
@@ -109,7 +126,7 @@ impl Setup {
             return Ok(Self::free());
         }
         let Some((mut link, start)) = Link::connect() else { return Self::from_environment() };
-        match Self::for_debugger(&mut link, &start) {
+        match Self::for_debugger(&mut link, start) {
             Ok(setup) => Ok(Self { link: Some(link), watched: true, ..setup }),
             Err(error) => {
                 link.send(&Notice::Failed { message: error.to_string() });
@@ -118,7 +135,7 @@ impl Setup {
         }
     }
 
-    fn for_debugger(link: &mut Link, start: &Start) -> Result<Self, SetupError> {
+    fn for_debugger(link: &mut Link, start: Start) -> Result<Self, SetupError> {
         // SAFETY: the debugger passed these descriptors down for this purpose alone.
         let inherited = |fd| unsafe { os::inherited(fd) };
         let serial = |plan, tail, leash| -> Result<Self, SetupError> {
@@ -126,6 +143,10 @@ impl Setup {
             Ok(Self { scheduler: Box::new(Serial::new(plan, tail, leash)), ..Self::free() })
         };
         let setup = match start.mode {
+            Mode::Search(settings) => Self { search: Some(settings), ..Self::free() },
+            Mode::Script(script) => {
+                Self { scheduler: Box::new(Serial::scripted(script)), ..Self::free() }
+            }
             Mode::Record { seed } => Self { seed, ..Self::free() },
             Mode::Replay { plan } => serial(plan, Tail::Stop, None)?,
             Mode::Extend { plan } => serial(plan, Tail::RunOn, None)?,
@@ -149,7 +170,7 @@ impl Setup {
                     .map(|seed| seed.parse().map_err(|_| SetupError::BadSeed(seed)))
                     .transpose()?;
                 let path = path?;
-                let journal = start_journal(&path, seed)
+                let journal = start_journal(&path, own_command().map(Target::Command), seed)
                     .map_err(|source| SetupError::Write { path, source })?;
                 Ok(Self { journal: Some(journal), seed, watched: true, ..Self::free() })
             }
@@ -168,7 +189,11 @@ impl Setup {
     }
 }
 
-fn start_journal(path: &Path, seed: Option<u64>) -> io::Result<Journal> {
+pub(crate) fn start_journal(
+    path: &Path,
+    target: Option<Target>,
+    seed: Option<u64>,
+) -> io::Result<Journal> {
     let mut file =
         File::options().read(true).write(true).create(true).truncate(false).open(path)?;
     // The program's own children inherit the variables, and must not cut the file from under it.
@@ -177,12 +202,12 @@ fn start_journal(path: &Path, seed: Option<u64>) -> io::Result<Journal> {
     }
     file.set_len(0)?;
     let mut header = Vec::new();
-    write_line(&mut header, &Header::new(own_command().map(Target::Command), seed))?;
+    write_line(&mut header, &Header::new(target, seed))?;
     file.write_all(&header)?;
     Journal::new(file)
 }
 
-fn own_command() -> Option<CommandLine> {
+pub(crate) fn own_command() -> Option<CommandLine> {
     let text = |path: PathBuf| path.into_os_string().into_string().ok();
     Some(CommandLine {
         program: text(env::current_exe().ok()?)?,

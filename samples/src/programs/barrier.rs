@@ -28,10 +28,12 @@ pub fn run(workers: usize, rounds: usize) {
     };
 
     thread::scope(|s| {
-        for i in 1..=workers {
-            s.spawn_named(format!("worker-{i}"), move || {
-                (0..rounds).for_each(|round| arrive(i, round))
-            });
-        }
+        thread::interchangeable(|| {
+            for i in 1..=workers {
+                s.spawn_named(format!("worker-{i}"), move || {
+                    (0..rounds).for_each(|round| arrive(i, round))
+                });
+            }
+        });
     });
 }

@@ -34,11 +34,15 @@ pub fn run(producers: usize, consumers: usize, slots: usize) {
     };
 
     thread::scope(|s| {
-        for i in 1..=producers {
-            s.spawn_named(format!("producer-{i}"), move || producer(i));
-        }
-        for i in 1..=consumers {
-            s.spawn_named(format!("consumer-{i}"), move || consumer(i));
-        }
+        thread::interchangeable(|| {
+            for i in 1..=producers {
+                s.spawn_named(format!("producer-{i}"), move || producer(i));
+            }
+        });
+        thread::interchangeable(|| {
+            for i in 1..=consumers {
+                s.spawn_named(format!("consumer-{i}"), move || consumer(i));
+            }
+        });
     });
 }

@@ -60,12 +60,18 @@ pub fn run(Settings { producers, consumers, slots, items, discipline, guard, sig
     };
 
     thread::scope(|s| {
-        for i in 1..=producers {
-            s.spawn_named(format!("producer-{i}"), move || (0..items).for_each(|_| deposit(i)));
-        }
-        for i in 1..=consumers {
-            s.spawn_named(format!("consumer-{i}"), move || (0..items).for_each(|_| withdraw(i)));
-        }
+        thread::interchangeable(|| {
+            for i in 1..=producers {
+                s.spawn_named(format!("producer-{i}"), move || (0..items).for_each(|_| deposit(i)));
+            }
+        });
+        thread::interchangeable(|| {
+            for i in 1..=consumers {
+                s.spawn_named(format!("consumer-{i}"), move || {
+                    (0..items).for_each(|_| withdraw(i))
+                });
+            }
+        });
     });
 }
 

@@ -6,14 +6,16 @@ pub fn run(threads: usize, times: usize) {
     let x = Shared::new("x", 0);
 
     thread::scope(|s| {
-        for i in 1..=threads {
-            s.spawn_named(format!("thread-{i}"), || {
-                for _ in 0..times {
-                    let seen = x.read();
-                    x.write(seen + 1);
-                }
-            });
-        }
+        thread::interchangeable(|| {
+            for i in 1..=threads {
+                s.spawn_named(format!("thread-{i}"), || {
+                    for _ in 0..times {
+                        let seen = x.read();
+                        x.write(seen + 1);
+                    }
+                });
+            }
+        });
     });
 
     let (total, expected) = (x.read(), threads * times);

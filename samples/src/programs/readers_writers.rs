@@ -45,12 +45,16 @@ pub fn run(reader_count: usize, writer_count: usize) {
     };
 
     thread::scope(|s| {
-        for i in 1..=reader_count {
-            s.spawn_named(format!("reader-{i}"), move || reader(i));
-        }
-        for i in 1..=writer_count {
-            s.spawn_named(format!("writer-{i}"), move || writer(i));
-        }
+        thread::interchangeable(|| {
+            for i in 1..=reader_count {
+                s.spawn_named(format!("reader-{i}"), move || reader(i));
+            }
+        });
+        thread::interchangeable(|| {
+            for i in 1..=writer_count {
+                s.spawn_named(format!("writer-{i}"), move || writer(i));
+            }
+        });
     });
 }
 

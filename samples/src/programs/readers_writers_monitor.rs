@@ -61,11 +61,15 @@ pub fn run(readers: usize, writers: usize, rounds: usize, discipline: Discipline
     };
 
     thread::scope(|s| {
-        for i in 1..=readers {
-            s.spawn_named(format!("reader-{i}"), move || (0..rounds).for_each(|_| read(i)));
-        }
-        for i in 1..=writers {
-            s.spawn_named(format!("writer-{i}"), move || (0..rounds).for_each(|_| write(i)));
-        }
+        thread::interchangeable(|| {
+            for i in 1..=readers {
+                s.spawn_named(format!("reader-{i}"), move || (0..rounds).for_each(|_| read(i)));
+            }
+        });
+        thread::interchangeable(|| {
+            for i in 1..=writers {
+                s.spawn_named(format!("writer-{i}"), move || (0..rounds).for_each(|_| write(i)));
+            }
+        });
     });
 }

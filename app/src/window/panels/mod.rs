@@ -9,6 +9,7 @@ mod objects;
 mod output;
 mod races;
 mod runs;
+mod search;
 mod source;
 mod threads;
 mod timelines;
@@ -16,6 +17,7 @@ mod wait_for;
 
 pub use breakpoints::describe_trigger;
 use egui::Ui;
+pub use search::From as SearchFrom;
 use serde::{Deserialize, Serialize};
 
 use super::desk::Desk;
@@ -63,6 +65,7 @@ panels! {
     Source, "Source", source: source::Source;
     Output, "Output", output: output::Output;
     Races, "Races", races: races::Races;
+    Search, "Search", search: search::Search;
     Runs, "Runs", runs: runs::Runs;
     Compare, "Compare", compare: compare::Compare;
     Breakpoints, "Breakpoints", breakpoints: breakpoints::Breakpoints;

@@ -224,13 +224,14 @@ impl View {
         self.event_width >= NARROWEST_EVENT
     }
 
-    /// The object's events in each stretch of a few pixels.
+    /// The object's events in each stretch of about this many pixels.
     fn parts<'a>(
         &self,
         trace: &'a Trace,
         object: ObjectId,
+        pixels: f64,
     ) -> impl Iterator<Item = (f64, f64, Range<usize>)> + 'a {
-        let step = (4.0 / self.event_width).max(1.0).floor();
+        let step = (pixels / self.event_width).max(1.0).floor();
         let start = ((self.start - 1.0) / step).floor() * step;
         let count = (f64::from(self.width) / (step * self.event_width)) as usize + 3;
         in_each_part(&trace.object(object).events, start, step, count)
@@ -251,7 +252,7 @@ impl View {
                 .map_or(initial, |&level| level.into()),
         )];
         let changes = self
-            .parts(trace, object)
+            .parts(trace, object, 12.0)
             .map(|(from, width, indices)| (from + width / 2.0, log.levels[indices.end - 1].into()));
         steps.extend(changes.filter(|change| change.0 > first as f64));
         let mut all = vec![Series { steps, is_entry_queue: false }];
@@ -360,7 +361,7 @@ impl View {
         if !self.is_detailed() {
             let mut mesh = egui::Mesh::default();
             for &(lane, object) in &self.lanes {
-                for (from, width, indices) in self.parts(trace, object) {
+                for (from, width, indices) in self.parts(trace, object, 4.0) {
                     let event = trace.object(object).events[indices.start];
                     let color = tint(
                         desk.color(trace[event].thread),

@@ -6,4 +6,5 @@ mod driver;
 mod files;
 mod moving;
 mod panels;
+mod searching;
 mod stepping;

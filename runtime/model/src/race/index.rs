@@ -5,10 +5,10 @@
 
 use std::collections::HashMap;
 
-use super::Change;
+use super::{Admits, Change};
 use crate::{
-    Asked, Clocks, Event, EventId, EventList, ObjectId, ObjectKind, ObjectState, Op, TextId,
-    ThreadId, Trace,
+    Asked, Clocks, Event, EventId, EventList, ObjectId, ObjectKind, ObjectState, Op, ThreadId,
+    Trace,
 };
 
 /// One thread's completed requests for one object, of those that can race.
@@ -27,30 +27,6 @@ struct ObjectIndex {
     /// Kept for variables only. On other objects every event is ordered after all earlier ones.
     writes: Vec<EventId>,
     lanes: Vec<Lane>,
-}
-
-/// The two things that an outsider can compete for on any object.
-#[derive(Clone, Copy, Debug, Default)]
-struct Admits {
-    take: bool,
-    give: bool,
-}
-
-impl Admits {
-    fn of(state: &ObjectState, object: ObjectId) -> Self {
-        let admits = |op| state.check(ThreadId::at(u32::MAX as usize), op).is_ok();
-        let (take, give) = match state {
-            ObjectState::Semaphore(_) => (Op::P(object), Some(Op::V(object))),
-            ObjectState::Lock(_) => (Op::Lock(object), None),
-            ObjectState::Monitor(_) => (Op::Enter(object, TextId::at(0)), None),
-            ObjectState::Variable(_) => (Op::Read(object), Some(Op::Write(object))),
-        };
-        Self { take: admits(take), give: give.is_some_and(admits) }
-    }
-
-    fn allows(self, op: Op) -> bool {
-        if matches!(op, Op::V(_) | Op::Vp(..) | Op::Write(_)) { self.give } else { self.take }
-    }
 }
 
 /// Grows with its trace, in slices as small as the caller likes.
@@ -238,11 +214,9 @@ impl<'a> Races<'a> {
     pub fn allows(&self, change: Change) -> bool {
         let Some(request) = self.trace.asked(change.winner) else { return false };
         let Some(loser) = self.trace.events().get(change.loser.index()) else { return false };
-        request.op.can_race()
-            && request.op.conflicts_with(loser.op)
-            && request.thread != loser.thread
+        request.thread != loser.thread
             && change.winner.event().is_none_or(|completed| completed > change.loser)
-            && self.index.admits[change.loser.index()].allows(request.op)
+            && self.index.admits[change.loser.index()].lets_in(loser.op, request.op)
             && !self.precedes_request(change)
     }
 

@@ -4,10 +4,12 @@
 //! before *r* would have let *s* complete, *r* does not happen before the request, and *s*
 //! completed after *r* or never.
 
+mod admits;
 mod index;
 mod table;
 mod variant;
 
+pub(crate) use admits::Admits;
 pub use index::{RaceIndex, Races};
 pub use table::{RaceTable, VariantCount};
 

@@ -15,19 +15,28 @@ impl Trace {
                 winners.push(change.winner);
             }
         }
-        self.rebuild(|event| !dropped.iter().any(|cone| cone.contains(self, event)), &winners)
+        let is_kept = |&event: &EventId| !dropped.iter().any(|cone| cone.contains(self, event));
+        self.rebuild(self.ids().filter(is_kept), &winners)
     }
 
     /// The first `position` events, and then the request that `thread` has there.
     pub fn branch(&self, position: usize, thread: ThreadId) -> Result<Self, Fault> {
         let next = self.next_of(thread, position);
         let next = next.ok_or(Fault::Inconsistent("the thread asks for nothing there"))?;
-        self.rebuild(|event| event.index() < position, &[next])
+        self.rebuild(self.ids().take(position), &[next])
     }
 
-    fn rebuild(&self, keeps: impl Fn(EventId) -> bool, winners: &[Asked]) -> Result<Self, Fault> {
+    /// A trace of some of these events, in an order that keeps each after its causes.
+    pub(crate) fn rebuild(
+        &self,
+        kept: impl IntoIterator<Item = EventId>,
+        winners: &[Asked],
+    ) -> Result<Self, Fault> {
         let mut rebuilt = self.blank();
-        for id in self.ids().filter(|&id| keeps(id)) {
+        for main in self.catalog().threads().take(1) {
+            self.copy_end(main, &mut rebuilt)?;
+        }
+        for id in kept {
             rebuilt.push(self[id], self.value_set_by(id))?;
             for thread in self[id].set_running() {
                 self.copy_end(thread, &mut rebuilt)?;

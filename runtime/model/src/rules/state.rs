@@ -39,6 +39,12 @@ pub struct State {
 }
 
 impl State {
+    /// Forgets everything, and keeps the memory.
+    pub fn start_over(&mut self) {
+        self.threads.clear();
+        self.objects.clear();
+    }
+
     /// Takes in whatever the catalog has declared since the last call.
     pub fn grow(&mut self, catalog: &Catalog) {
         for info in &catalog.threads[self.threads.len()..] {

@@ -156,7 +156,9 @@ impl Trace {
     }
 
     fn check_origin(&self, origin: &Origin) -> Result<(), Fault> {
-        origin.parent.map(|parent| self.catalog.known_thread(parent)).transpose()?;
+        for thread in [origin.parent, origin.twin].into_iter().flatten() {
+            self.catalog.known_thread(thread)?;
+        }
         self.catalog.known_place(origin.place).map(drop)
     }
 

@@ -21,6 +21,7 @@ impl Story {
             parent: None,
             birth: 0,
             place: PLACE,
+            twin: None,
         });
         story.declare(|catalog| Record::thread(catalog, ThreadId::MAIN));
         let threads = names.map(|name| {
@@ -108,6 +109,7 @@ fn origin(name: &str, birth: usize) -> Origin {
         parent: Some(ThreadId::MAIN),
         birth: birth as u32,
         place: PLACE,
+        twin: None,
     }
 }
 

@@ -34,7 +34,7 @@ impl Leash {
                     .extend(watches.into_iter().map(|armed| (watch(armed.trigger), armed.skip)));
             }
             Order::Grant { thread } => (self.until, self.chosen) = (0, Some(thread)),
-            Order::Start(_) | Order::Where => {}
+            Order::Start(_) | Order::Where | Order::Search(_) => {}
         }
     }
 

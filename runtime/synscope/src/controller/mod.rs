@@ -119,7 +119,7 @@ impl Controller {
         self: Arc<Self>,
         thread: ThreadId,
         name: Option<&str>,
-        life: Box<dyn FnOnce() -> End + Send>,
+        life: context::Life,
     ) -> io::Result<std::thread::JoinHandle<()>> {
         let gate = self.lock().floor.gate(thread);
         let mut builder = std::thread::Builder::new();

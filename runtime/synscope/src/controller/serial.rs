@@ -3,12 +3,13 @@
 use std::collections::VecDeque;
 
 use synscope_model::{
-    Death, Event, EventId, Follower, MOST_EVENTS, Op, Outcome, ThreadId, Trace, divergence,
+    Death, Event, EventId, Follower, Header, MOST_EVENTS, Outcome, ThreadId, Trace, divergence,
     link::{Notice, Order},
+    search::Script,
 };
 
 use super::{Floor, Leash, Progress, Scheduler};
-use crate::ledger::Ledger;
+use crate::{ledger::Ledger, policy::Policy};
 
 /// What to do at the end of a trace that stops before its run does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,8 +30,9 @@ pub(crate) struct Serial {
     held_back: Vec<ThreadId>,
     /// The event whose step is under way, and the text that it gave its object.
     step: Option<(Event, Option<String>)>,
-    /// The thread that had the last permit, and how many it has had in a row past the trace.
-    streak: (ThreadId, usize),
+    /// What to do past the trace.
+    script: Script,
+    policy: Policy,
 }
 
 enum Next {
@@ -43,6 +45,22 @@ enum Next {
 
 impl Serial {
     pub fn new(plan: Trace, tail: Tail, leash: Option<Leash>) -> Self {
+        /// Where nobody is watching, a program that never ends must not fill the disk.
+        const MOST_UNWATCHED_EVENTS: usize = 5_000_000;
+        let most = if leash.is_some() {
+            MOST_EVENTS
+        } else {
+            MOST_EVENTS.min(plan.len() + MOST_UNWATCHED_EVENTS)
+        };
+        Self::following(plan, tail, leash, Script::exactly(Vec::new(), most))
+    }
+
+    /// One run of a search.
+    pub fn scripted(script: Script) -> Self {
+        Self::following(Trace::new(Header::new(None, None)), Tail::RunOn, None, script)
+    }
+
+    fn following(plan: Trace, tail: Tail, leash: Option<Leash>, script: Script) -> Self {
         Self {
             follower: Follower::new(plan),
             tail,
@@ -51,7 +69,8 @@ impl Serial {
             to_run: VecDeque::new(),
             held_back: Vec::new(),
             step: None,
-            streak: (ThreadId::MAIN, 0),
+            policy: Policy::new(&script),
+            script,
         }
     }
 
@@ -114,6 +133,14 @@ impl Serial {
             }
             return Next::Released;
         }
+        // A trace that was cut to its failure ends while other threads could go on.
+        let planned = self.follower.plan().last_state();
+        if planned.threads().any(|thread| planned.ready(thread).is_some()) {
+            return match ledger.failure_or(Outcome::Incomplete) {
+                Outcome::Incomplete => self.run_on(floor),
+                failure => Next::Over(failure),
+            };
+        }
         let can_go_on = ledger.state.threads().find(|&thread| ledger.state.ready(thread).is_some());
         let divergence = match can_go_on.filter(|_| !ledger.has_cycle()) {
             Some(thread) => Some(self.follower.overrun(&ledger.catalog, &ledger.state, thread)),
@@ -123,23 +150,14 @@ impl Serial {
     }
 
     fn run_on(&mut self, floor: &mut Floor) -> Next {
-        /// Where nobody is watching, a program that never ends must not fill the disk.
-        const MOST_UNWATCHED_EVENTS: usize = 5_000_000;
-
         if !self.held_back.is_empty() {
             self.to_run.extend(self.held_back.drain(..));
             return Next::Released;
         }
-        let ledger = &floor.ledger;
-        let Some(event) = self.free_choice(ledger).filter(|_| !ledger.has_outlived_cycle()) else {
-            return Next::Over(ledger.verdict());
+        let event = match self.policy.choose(&self.script, &floor.ledger) {
+            Ok(event) => event,
+            Err(outcome) => return Next::Over(outcome),
         };
-        let new_events = ledger.events - self.follower.plan().len();
-        if ledger.events >= MOST_EVENTS
-            || self.leash.is_none() && new_events >= MOST_UNWATCHED_EVENTS
-        {
-            return Next::Over(ledger.failure_or(Outcome::Limit));
-        }
         match &mut self.leash {
             Some(leash) => {
                 leash.permits(floor, self.step.take(), event).map_or(Next::Pause, Next::Grant)
@@ -148,29 +166,13 @@ impl Serial {
         }
     }
 
-    /// A thread keeps its turn for a few events, which reads well; then the oldest request goes,
-    /// which is fair to all.
-    fn free_choice(&self, ledger: &Ledger) -> Option<Event> {
-        const LONGEST_STREAK: usize = 8;
-        let (last, length) = self.streak;
-        let again = ledger.state.ready(last).filter(|_| length < LONGEST_STREAK);
-        again.or_else(|| {
-            let ready = ledger.state.threads().filter_map(|thread| ledger.state.ready(thread));
-            ready.min_by_key(|event| {
-                (!matches!(event.op, Op::Resume(_)), ledger.last_step(event.thread))
-            })
-        })
-    }
-
     fn grant(&mut self, ledger: &mut Ledger, event: Event) {
         let planned = self.follower.plan().events().get(ledger.events).copied();
         let value = ledger.complete(event);
         if planned.is_none() {
             self.step = Some((event, value.map(str::to_owned)));
+            self.policy.granted(event.thread);
         }
-        let continues = planned.is_none() && self.streak.0 == event.thread;
-        self.streak = (event.thread, if continues { self.streak.1 + 1 } else { 0 });
-
         let mut planned_threads = planned.into_iter().flat_map(Event::set_running);
         for thread in event.set_running() {
             let known = planned_threads

@@ -65,6 +65,11 @@ impl Link {
         Some((link, start))
     }
 
+    /// Waits for the debugger, where no listener has been started.
+    pub fn next_order(&mut self) -> Option<Order> {
+        next_order(self.orders.as_mut()?)
+    }
+
     /// Makes this a run that the user steps through, and may want to attach gdb to.
     pub fn make_interactive(&mut self, output: File) {
         self.output = Some(Arc::new(output));

@@ -44,6 +44,26 @@ where
     unsafe { start(name.as_ref(), body, |_| ()) }
 }
 
+/// Declares that the threads which the calling thread spawns within `spawn_them` are
+/// interchangeable: swapping the roles of any two cannot turn a good run into a failing one.
+///
+/// It changes nothing unless a search is asked to use symmetry, which then runs one sequence for all
+/// that differ only in those roles. The threads must begin with the same operation.
+#[track_caller]
+pub fn interchangeable<T>(spawn_them: impl FnOnce() -> T) -> T {
+    struct Group(Option<Option<ThreadId>>);
+
+    impl Drop for Group {
+        fn drop(&mut self) {
+            context::with_ledger(|ledger, parent| ledger.swap_twins(parent, self.0));
+        }
+    }
+
+    let _outer =
+        Group(context::with_ledger(|ledger, parent| ledger.swap_twins(parent, Some(None))));
+    spawn_them()
+}
+
 /// The right to wait for a thread and take its result.
 #[derive(Debug)]
 pub struct JoinHandle<T> {
@@ -131,12 +151,12 @@ where
     });
     // SAFETY: only the lifetime changes. The closure has returned before its thread counts as
     // ended, and the caller joins the thread while the borrows hold.
-    let life: Box<dyn FnOnce() -> End + Send> = unsafe { std::mem::transmute(life) };
-    let os_thread = match context::controller().host(id, name.as_deref(), life) {
+    let life: context::Life = unsafe { std::mem::transmute(life) };
+    let os_thread = match context::host(id, name.as_deref(), life) {
         Ok(os_thread) => os_thread,
         Err(error) => panic!("the system could not start another thread: {error}"),
     };
-    handle.child.joined().os_thread = Some(os_thread);
+    handle.child.joined().os_thread = os_thread;
     register(&handle.child);
     context::perform(caller, None, |_| Op::Spawn(id));
     handle

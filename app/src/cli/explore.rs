@@ -1,0 +1,174 @@
+//! `synscope explore`.
+
+use std::{
+    fmt::Write,
+    path::{Path, PathBuf},
+    time::{Duration, Instant},
+};
+
+use anyhow::Context as _;
+use indicatif::{ProgressBar, ProgressStyle};
+use serde_json::{Value, json};
+use synscope_model::{
+    search::{FailureKind, Settings, Strategy, Totals},
+    words::phrase,
+};
+
+use super::{
+    Status,
+    args::{ExploreArgs, StrategyName},
+    run::{Context, interruptible},
+    summary,
+};
+use crate::{
+    explore::{Failure, Hosting, Plan, Stop, Summary, explore},
+    store::{self, approvals},
+    target,
+};
+
+impl ExploreArgs {
+    fn plan(&self) -> anyhow::Result<Plan> {
+        let seed = self.seed.unwrap_or_else(|| fastrand::u32(..).into());
+        let strategy = match self.strategy {
+            StrategyName::Exhaustive => Strategy::Exhaustive,
+            StrategyName::Random => Strategy::Random { seed },
+            StrategyName::Pct => Strategy::Pct { seed, depth: self.depth },
+        };
+        let settings = Settings {
+            strategy,
+            stops_at_failure: !self.all,
+            symmetry: self.symmetry,
+            max_steps: self.max_steps as usize,
+            stack_bytes: self.stack_kib as usize * 1024,
+            ..Settings::default()
+        };
+        let max_time = self.max_seconds.map(Duration::try_from_secs_f64).transpose();
+        Ok(Plan {
+            settings,
+            hosting: if self.processes { Hosting::Processes } else { Hosting::Coroutines },
+            jobs: self.jobs.map_or_else(Plan::all_cores, usize::from),
+            max_runs: self.max_runs,
+            max_time: max_time.context("--max-seconds must be a number of seconds")?,
+        })
+    }
+}
+
+impl Context<'_> {
+    pub fn explore(&self, args: &ExploreArgs) -> anyhow::Result<Status> {
+        let (target, plan, control) = (args.target.required()?, args.plan()?, interruptible()?);
+        anyhow::ensure!(
+            !args.out.is_file(),
+            "--out {} is a file, and must be a folder",
+            args.out.display()
+        );
+        approvals::remember(self.environment, &target);
+        let (began, bar) = (Instant::now(), progress_bar(&plan)?);
+        let found = explore(self.environment, &target, &plan, &control, |totals| {
+            show_progress(&bar, totals)
+        });
+        bar.finish_and_clear();
+        let (found, seconds) = (found?, began.elapsed().as_secs_f64());
+
+        let paths: Vec<_> =
+            found.failures.iter().map(|failure| write_trace(&args.out, failure)).collect();
+        self.style.print(|| text(&found, &paths, seconds), || report(&found, &paths, seconds))?;
+        paths.into_iter().try_for_each(|path| path.map(drop))?;
+        Ok(if found.totals.findings.is_empty() { Status::Fine } else { Status::ProgramFailed })
+    }
+}
+
+fn progress_bar(plan: &Plan) -> anyhow::Result<ProgressBar> {
+    let (bar, template) = match plan.max_runs {
+        Some(runs) => (ProgressBar::new(runs), "{elapsed} {bar:24} {human_pos} runs, {msg}"),
+        None => (ProgressBar::no_length(), "{spinner} {elapsed} {human_pos} runs, {msg}"),
+    };
+    bar.set_style(ProgressStyle::with_template(template)?);
+    bar.set_message("Ctrl-C stops and keeps what was found");
+    if !bar.is_hidden() {
+        bar.enable_steady_tick(Duration::from_millis(150));
+    }
+    Ok(bar)
+}
+
+fn show_progress(bar: &ProgressBar, totals: &Totals) {
+    bar.set_position(totals.runs);
+    bar.set_message(format!(
+        "{} failed",
+        totals.findings.iter().map(|finding| finding.count).sum::<u64>()
+    ));
+}
+
+/// Under a name that no file has yet.
+fn write_trace(folder: &Path, failure: &Failure) -> anyhow::Result<PathBuf> {
+    std::fs::create_dir_all(folder)
+        .with_context(|| format!("cannot make the folder {}", folder.display()))?;
+    let mut names =
+        (1_u64..).map(|number| folder.join(format!("{}-{number}.syn", failure.cause.kind.name())));
+    let path = names.find(|path| !path.exists()).context("no name is free")?;
+    store::save_trace(&path, &failure.trace).map(|()| path)
+}
+
+fn text(found: &Summary, paths: &[anyhow::Result<PathBuf>], seconds: f64) -> String {
+    let mut text = String::new();
+    if let Some(why) = &found.fallback {
+        let _ = writeln!(text, "Each run had a process of its own, because on coroutines {why}.\n");
+    }
+    for (failure, path) in found.failures.iter().zip(paths) {
+        let _ = write!(
+            text,
+            "{}: {}\n{}",
+            phrase::count(failure.count as usize, "sequence"),
+            failure.cause,
+            summary::ending(&failure.trace)
+        );
+        if let Ok(path) = path {
+            let _ = writeln!(
+                text,
+                "Step through it with: synscope {}\n",
+                target::quoted(&path.to_string_lossy())
+            );
+        }
+    }
+    if let more @ 1.. = found.totals.findings.len() - found.failures.len() {
+        let _ = writeln!(text, "{} got no trace.\n", phrase::count(more, "further cause"));
+    }
+    let hint = if found.stop == Stop::Failure { " With --all it goes on." } else { "" };
+    let seed = seed_of(found).map_or(String::new(), |seed| format!(", with seed {seed}"));
+    format!(
+        "{text}{}{hint}\n{} in {seconds:.2} s{seed}.",
+        found.verdict(),
+        phrase::count(found.totals.runs as usize, "run")
+    )
+}
+
+fn seed_of(found: &Summary) -> Option<u64> {
+    match found.strategy {
+        Strategy::Exhaustive => None,
+        Strategy::Random { seed } | Strategy::Pct { seed, .. } => Some(seed),
+    }
+}
+
+fn report(found: &Summary, paths: &[anyhow::Result<PathBuf>], seconds: f64) -> Value {
+    let failures = found.failures.iter().zip(paths).map(|(failure, path)| {
+        let trace = path.as_ref().ok().map(|path| path.display().to_string());
+        json!({ "outcome": failure.cause.kind.name(), "cause": failure.cause.to_string(), "sequences": failure.count, "events": failure.trace.len(), "trace": trace })
+    });
+    json!({
+        "sequences": found.totals.sequences(),
+        "runs": found.totals.runs,
+        "rechecks": found.totals.rechecks,
+        "exhausted": found.is_exhausted(),
+        "deadlocks": found.totals.failures(FailureKind::Deadlock),
+        "panics": found.totals.failures(FailureKind::Panic),
+        "crashes": found.totals.failures(FailureKind::Crash),
+        "limits": found.totals.failures(FailureKind::Limit),
+        // The search does not look for these two, so it has no count to give.
+        "livelocks": null,
+        "data_races": null,
+        "failures": failures.collect::<Value>(),
+        "host": if found.hosting == Hosting::Processes { "processes" } else { "coroutines" },
+        "seed": seed_of(found),
+        "seconds": seconds,
+        "summary": found.verdict(),
+    })
+}

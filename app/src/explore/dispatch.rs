@@ -1,0 +1,188 @@
+//! Keeping every job busy, within the budgets.
+
+use std::time::Instant;
+
+use crossbeam_channel::{Receiver, Sender, at, bounded, never, select, unbounded};
+use synscope_model::{
+    Target,
+    search::{Assignment, Harvest, Node, Settings, Strategy, Totals},
+};
+
+use super::{Plan, Setback, Stop, worker::Worker};
+use crate::{
+    environment::Environment,
+    process::{Streams, batch::Runner},
+    task::Control,
+};
+
+/// Long enough that talking costs nothing, and short enough for live counts.
+const SLICE_MILLIS: u64 = 40;
+/// While another job has nothing to do.
+const SHARING_MILLIS: u64 = 2;
+const MOST_RUNS_PER_SLICE: u64 = 1 << 16;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Job {
+    /// With `true`, it still has subtrees of its own.
+    Idle(bool),
+    /// It may make this many runs.
+    Busy(u64),
+}
+
+type Report = (usize, Result<Harvest, Setback>);
+
+pub(super) fn search(
+    environment: &Environment,
+    target: &Target,
+    plan: &Plan,
+    control: &Control,
+    on_progress: &mut impl FnMut(&Totals),
+) -> Result<(Totals, Stop), Setback> {
+    let (running, stopped) = bounded::<()>(0);
+    let own_control = &Control::until(stopped);
+    let (reporting, reports) = unbounded::<Report>();
+    std::thread::scope(|scope| {
+        let start = |index| {
+            let ((inbox, assignments), reporting) = (unbounded(), reporting.clone());
+            scope.spawn(move || {
+                let mut worker = Worker::new(
+                    Runner {
+                        environment,
+                        target,
+                        streams: || Streams::Nowhere,
+                        control: own_control,
+                    },
+                    plan,
+                );
+                assignments.iter().try_for_each(|assignment| {
+                    reporting.send((index, worker.work(assignment))).map_err(drop)
+                })
+            });
+            inbox
+        };
+        let inboxes = (0..plan.jobs).map(start).collect();
+        let result = Dispatcher::new(plan, inboxes).run(&reports, control, on_progress);
+        // This kills whatever is still running.
+        drop(running);
+        result
+    })
+}
+
+struct Dispatcher<'a> {
+    plan: &'a Plan,
+    inboxes: Vec<Sender<Assignment>>,
+    jobs: Vec<Job>,
+    pool: Vec<Node>,
+    totals: Totals,
+    runs_left: u64,
+    next_run: u64,
+}
+
+impl<'a> Dispatcher<'a> {
+    fn new(plan: &'a Plan, inboxes: Vec<Sender<Assignment>>) -> Self {
+        let is_endless = plan.settings.strategy != Strategy::Exhaustive && plan.max_time.is_none();
+        let runs_left = plan.max_runs.unwrap_or(if is_endless {
+            Settings::DEFAULT_SAMPLED_RUNS
+        } else {
+            u64::MAX
+        });
+        Self {
+            plan,
+            jobs: vec![Job::Idle(false); inboxes.len()],
+            inboxes,
+            pool: Node::roots(&plan.settings),
+            totals: Totals::default(),
+            runs_left,
+            next_run: 0,
+        }
+    }
+
+    fn run(
+        mut self,
+        reports: &Receiver<Report>,
+        control: &Control,
+        on_progress: &mut impl FnMut(&Totals),
+    ) -> Result<(Totals, Stop), Setback> {
+        let deadline = self
+            .plan
+            .max_time
+            .and_then(|time| Instant::now().checked_add(time))
+            .map_or_else(never, at);
+        let stop = loop {
+            let has_work = self.has_work();
+            if has_work && self.plan.settings.stops_at_failure && !self.totals.findings.is_empty() {
+                break Stop::Failure;
+            }
+            self.assign();
+            if !self.jobs.iter().any(|job| matches!(job, Job::Busy(_))) {
+                break if has_work { Stop::Runs } else { Stop::NothingLeft };
+            }
+            select! {
+                recv(control.cancelled) -> _ => break Stop::Cancelled,
+                recv(deadline) -> _ => break Stop::Time,
+                recv(reports) -> report => {
+                    let (index, harvest) = report.map_err(|_| Setback::Cancelled)?;
+                    self.take(index, harvest?);
+                    on_progress(&self.totals);
+                }
+            }
+        };
+        Ok((self.totals, stop))
+    }
+
+    fn is_sampling(&self) -> bool {
+        self.plan.settings.strategy != Strategy::Exhaustive
+    }
+
+    fn has_work(&self) -> bool {
+        self.is_sampling()
+            || !self.pool.is_empty()
+            || self.jobs.iter().any(|&job| job != Job::Idle(false))
+    }
+
+    fn assign(&mut self) {
+        let count = self.jobs.len();
+        for index in 0..count {
+            let Job::Idle(has_own) = self.jobs[index] else { continue };
+            let hungry = self.jobs.iter().filter(|&&job| job == Job::Idle(false)).count();
+            let share = if has_own { 0 } else { self.pool.len().div_ceil(hungry) };
+            if self.runs_left == 0 || !(has_own || share > 0 || self.is_sampling()) {
+                continue;
+            }
+            let nodes = self.pool.split_off(self.pool.len() - share);
+            // A few subtrees in the pool save a job that runs dry from waiting for the next slice.
+            let wanted = if self.is_sampling() {
+                0
+            } else {
+                (4 * (count - 1)).saturating_sub(self.pool.len())
+            };
+            let others_wait = wanted > 0 && self.pool.is_empty();
+            let runs = self.runs_left.div_ceil(count as u64).min(MOST_RUNS_PER_SLICE);
+            let millis = Some(if others_wait { SHARING_MILLIS } else { SLICE_MILLIS });
+            // A random search makes each run that it is given, so that a seed means the same runs.
+            let (runs, millis) = if self.is_sampling() {
+                (runs.min(self.totals.runs / 8 + 8).min(2000), None)
+            } else {
+                (runs, millis)
+            };
+            let _ = self.inboxes[index].send(Assignment {
+                nodes,
+                runs: self.next_run..self.next_run + runs,
+                millis,
+                wanted,
+            });
+            (self.jobs[index], self.runs_left, self.next_run) =
+                (Job::Busy(runs), self.runs_left - runs, self.next_run + runs);
+        }
+    }
+
+    fn take(&mut self, index: usize, mut harvest: Harvest) {
+        if let Job::Busy(allowed) =
+            std::mem::replace(&mut self.jobs[index], Job::Idle(harvest.has_more))
+        {
+            self.runs_left += allowed.saturating_sub(harvest.runs);
+        }
+        self.pool.append(&mut harvest.spare);
+        self.totals.absorb(harvest);
+    }
+}

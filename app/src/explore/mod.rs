@@ -1,0 +1,196 @@
+//! A search across several processes. The model chooses the runs; this shares them out.
+
+mod dispatch;
+mod worker;
+
+use std::{sync::Arc, time::Duration};
+
+use synscope_model::{
+    Target, Trace,
+    search::{Cause, Finding, Script, Settings, Strategy, Totals, Unsearchable},
+    words::phrase,
+};
+
+use crate::{
+    environment::Environment,
+    process::{RunError, Streams, batch::Runner},
+    task::Control,
+};
+
+/// Past this many causes, the rest are counted but get no trace.
+const MOST_TRACES: usize = 50;
+
+#[derive(Clone, Debug)]
+pub struct Plan {
+    pub settings: Settings,
+    pub hosting: Hosting,
+    pub jobs: usize,
+    pub max_runs: Option<u64>,
+    pub max_time: Option<Duration>,
+}
+
+impl Plan {
+    pub fn all_cores() -> usize {
+        std::thread::available_parallelism().map_or(1, usize::from)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Hosting {
+    /// Many runs in each process. It gives way to `Processes` if the program needs that.
+    Coroutines,
+    /// A fresh process with real threads for each run.
+    Processes,
+}
+
+/// Why a search stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    NothingLeft,
+    Failure,
+    Runs,
+    Time,
+    Cancelled,
+}
+
+pub struct Failure {
+    pub cause: Cause,
+    pub count: u64,
+    /// It has been replayed on real threads.
+    pub trace: Arc<Trace>,
+}
+
+pub struct Summary {
+    pub totals: Totals,
+    pub failures: Vec<Failure>,
+    pub stop: Stop,
+    pub strategy: Strategy,
+    pub hosting: Hosting,
+    /// Why each run had to have a process of its own.
+    pub fallback: Option<String>,
+}
+
+impl Summary {
+    /// Whether every sequence has been run.
+    pub fn is_exhausted(&self) -> bool {
+        self.stop == Stop::NothingLeft && self.totals.cut_short == 0
+    }
+
+    /// What the search shows, and what it does not.
+    pub fn verdict(&self) -> String {
+        let sequences = phrase::count(self.totals.sequences() as usize, "sequence");
+        let failing: u64 = self.totals.findings.iter().map(|finding| finding.count).sum();
+        let why = match self.stop {
+            Stop::Failure => "The search stopped at the first failure",
+            Stop::Cancelled => "The search was cancelled",
+            _ if self.strategy != Strategy::Exhaustive => "A random search cannot cover them all",
+            Stop::NothingLeft => {
+                "Some runs ended while a thread could have gone on, and what lay beyond is unknown"
+            }
+            Stop::Runs => "The search stopped at its limit on runs",
+            Stop::Time => "The search stopped at its limit on time",
+        };
+        match (self.is_exhausted(), phrase::number(failing as usize)) {
+            (true, _) if failing == 0 => format!(
+                "There is no failure: every sequence was run, {} in all.",
+                phrase::number(self.totals.sequences() as usize)
+            ),
+            (true, failing) => format!("Every sequence was run: {failing} of {sequences} failed."),
+            (false, _) if failing == 0 => {
+                format!("None of {sequences} failed, but another may. {why}.")
+            }
+            (false, failing) => format!(
+                "{failing} failed, in {}. {why}.",
+                phrase::count(self.totals.runs as usize, "run")
+            ),
+        }
+    }
+}
+
+/// What keeps a search from going on as it is.
+#[derive(Debug, thiserror::Error)]
+enum Setback {
+    #[error(transparent)]
+    Unsearchable(#[from] Unsearchable),
+    #[error(transparent)]
+    Run(#[from] RunError),
+    #[error("the search was cancelled")]
+    Cancelled,
+}
+
+/// Searches, and tells `on_progress` of the totals as they grow. Cancelling keeps what was found.
+pub fn explore(
+    environment: &Environment,
+    target: &Target,
+    plan: &Plan,
+    control: &Control,
+    mut on_progress: impl FnMut(&Totals),
+) -> anyhow::Result<Summary> {
+    let mut plan = plan.clone();
+    plan.settings.symmetry &= plan.settings.strategy == Strategy::Exhaustive;
+    let mut fallback = None;
+    loop {
+        // The samples keep no statics or thread-locals, and their tests count on both hosts.
+        plan.settings.gives_witnesses =
+            plan.hosting == Hosting::Coroutines && matches!(target, Target::Command(_));
+        let searched = dispatch::search(environment, target, &plan, control, &mut on_progress)
+            .and_then(|(mut totals, stop)| {
+                totals.findings.sort_by(|a, b| a.cause.cmp(&b.cause));
+                let findings = totals.findings.iter().take(MOST_TRACES);
+                let failures = findings
+                    .map(|finding| confirm(environment, target, &plan, finding))
+                    .collect::<Result<_, _>>()?;
+                Ok((totals, stop, failures))
+            });
+        match searched {
+            Ok((totals, stop, failures)) => {
+                return Ok(Summary {
+                    totals,
+                    failures,
+                    stop,
+                    strategy: plan.settings.strategy,
+                    hosting: plan.hosting,
+                    fallback,
+                });
+            }
+            Err(Setback::Unsearchable(
+                why @ (Unsearchable::DoesNotRepeat(_) | Unsearchable::NeedsProcesses(_)),
+            )) if plan.hosting == Hosting::Coroutines => {
+                (plan.hosting, fallback) = (Hosting::Processes, Some(why.to_string()));
+            }
+            Err(Setback::Unsearchable(why @ Unsearchable::DoesNotRepeat(_))) => anyhow::bail!(
+                "{why}. That is with a fresh process for each run, so look for the clock, random numbers, \
+                 a hash map's order, or files that an earlier run has left"
+            ),
+            Err(other) => return Err(other.into()),
+        }
+    }
+}
+
+/// Makes a failing run again on real threads, and then as short as still fails in the same way.
+fn confirm(
+    environment: &Environment,
+    target: &Target,
+    plan: &Plan,
+    finding: &Finding,
+) -> Result<Failure, Setback> {
+    // What has been found is worth these few runs even after a cancel.
+    let control = Control::until(crossbeam_channel::never());
+    let runner = Runner { environment, target, streams: || Streams::Nowhere, control: &control };
+    let fails_alike = |trace: &Trace| Cause::of_trace(trace).as_ref() == Some(&finding.cause);
+    let whole = runner.script(Script::exactly(finding.steps.clone(), plan.settings.max_steps))?;
+    if !fails_alike(&whole) {
+        return Err(Unsearchable::DoesNotRepeat(format!(
+            "a {} did not happen again on real threads",
+            finding.cause
+        ))
+        .into());
+    }
+    let short =
+        whole.distilled().ok().and_then(|short| runner.replay(&short).ok()).filter(fails_alike);
+    Ok(Failure {
+        cause: finding.cause.clone(),
+        count: finding.count,
+        trace: short.unwrap_or(whole).into(),
+    })
+}

@@ -1,0 +1,84 @@
+//! One job of a search: it takes assignments, and has them run by child processes.
+
+use synscope_model::{
+    Outcome,
+    search::{Assignment, Cause, Harvest, Host, RunLog, Script, Searcher, Settings, Unsearchable},
+};
+
+use super::{Hosting, Plan, Setback};
+use crate::process::batch::{Answer, Runner, SearchProcess};
+
+/// Makes each run in a fresh process, on real threads.
+struct Processes<'a>(&'a Runner<'a>);
+
+impl Host for Processes<'_> {
+    type Error = Setback;
+
+    fn run(&mut self, script: &Script, log: &mut RunLog) -> Result<Option<Cause>, Setback> {
+        let trace = self.0.script(script.clone());
+        if self.0.control.is_cancelled() {
+            return Err(Setback::Cancelled);
+        }
+        let trace = trace?;
+        let departed = |how: &str| {
+            Err(Unsearchable::DoesNotRepeat(format!("{how} after {} events", trace.len())).into())
+        };
+        match trace.outcome() {
+            Outcome::Diverged(divergence) => Err(Unsearchable::departed(divergence).into()),
+            Outcome::Incomplete => departed("it was killed"),
+            _ if trace.len() < script.steps.len() && trace.culprit().is_none() => {
+                departed("it ended early,")
+            }
+            _ => Ok(log.copy(&trace)?),
+        }
+    }
+}
+
+enum Engine {
+    Here(Box<Searcher>),
+    /// Started with the first assignment, so that a small search starts few processes.
+    InChild(Option<SearchProcess>),
+}
+
+pub(super) struct Worker<'a> {
+    runner: Runner<'a>,
+    settings: &'a Settings,
+    engine: Engine,
+}
+
+impl<'a> Worker<'a> {
+    pub fn new(runner: Runner<'a>, plan: &'a Plan) -> Self {
+        let engine = match plan.hosting {
+            Hosting::Processes => Engine::Here(Box::new(Searcher::new(plan.settings.clone()))),
+            Hosting::Coroutines => Engine::InChild(None),
+        };
+        Self { runner, settings: &plan.settings, engine }
+    }
+
+    pub fn work(&mut self, assignment: Assignment) -> Result<Harvest, Setback> {
+        let mut processes = Processes(&self.runner);
+        let child = match &mut self.engine {
+            Engine::Here(searcher) => return searcher.work(assignment, &mut processes),
+            Engine::InChild(Some(child)) => child,
+            Engine::InChild(vacant) => {
+                vacant.insert(self.runner.start_search(self.settings.clone())?)
+            }
+        };
+        let mut harvest = match self.runner.ask(child, assignment)? {
+            _ if self.runner.control.is_cancelled() => return Err(Setback::Cancelled),
+            Answer::Searched(harvest) => harvest?,
+            Answer::Died(death) => {
+                return Err(Unsearchable::NeedsProcesses(format!(
+                    "the program {death} in the middle of a run"
+                ))
+                .into());
+            }
+        };
+        // Coroutines share statics and thread-locals, which a fresh process with real threads shows up.
+        for witness in std::mem::take(&mut harvest.witnesses) {
+            witness.repeat_on(&mut processes, self.settings)?;
+            harvest.rechecks += 1;
+        }
+        Ok(harvest)
+    }
+}

@@ -1,0 +1,297 @@
+//! Searching the program's sequences, from its start or from the position shown.
+
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::{Receiver, Sender, bounded, unbounded};
+use egui::{RichText, Ui, vec2};
+use egui_material_icons::icons::{ICON_CLOSE, ICON_TRAVEL_EXPLORE};
+use egui_plot::{Line, Plot};
+use synscope_model::{
+    search::{Settings, Strategy, Totals},
+    words::phrase,
+};
+
+use crate::{
+    explore::{Hosting, Plan, Summary, explore},
+    session::{RunsCommand, Session},
+    task::{Control, Task},
+    window::{
+        desk::{Desk, ViewIntent},
+        status::outcome_look,
+        theme, widgets,
+    },
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum From {
+    Start,
+    Here,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Way {
+    #[default]
+    Exhaustive,
+    Symmetric,
+    Random,
+    Pct,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Sample {
+    seconds: f64,
+    sequences: u64,
+    failed: u64,
+}
+
+impl Sample {
+    fn of(totals: &Totals, began: Instant) -> Self {
+        let failed = totals.findings.iter().map(|finding| finding.count).sum();
+        Self { seconds: began.elapsed().as_secs_f64(), sequences: totals.sequences(), failed }
+    }
+}
+
+struct Running {
+    task: Task<Summary>,
+    samples: Receiver<Sample>,
+    /// Dropping it stops the search, which still reports what it has found.
+    go_on: Option<Sender<()>>,
+}
+
+#[derive(Default)]
+pub struct Search {
+    way: Way,
+    stops_at_failure: bool,
+    running: Option<Running>,
+    /// What the last search was of.
+    scope: String,
+    samples: Vec<Sample>,
+    result: Option<anyhow::Result<Summary>>,
+}
+
+impl Search {
+    pub fn is_running(&self) -> bool {
+        self.running.is_some()
+    }
+
+    pub fn cancel(&mut self) {
+        if let Some(running) = &mut self.running {
+            running.go_on = None;
+        }
+    }
+
+    pub fn start(&mut self, session: &Session, from: From) {
+        let Some(target) = session.tree().target().filter(|_| session.is_trusted()).cloned() else {
+            return;
+        };
+        let position = if from == From::Here { session.position() } else { 0 };
+        let seed = fastrand::u32(..).into();
+        let strategy = match self.way {
+            Way::Exhaustive | Way::Symmetric => Strategy::Exhaustive,
+            Way::Random => Strategy::Random { seed },
+            Way::Pct => Strategy::Pct { seed, depth: Settings::DEFAULT_PCT_DEPTH },
+        };
+        let settings = Settings {
+            strategy,
+            prefix: session.trace().steps(position),
+            stops_at_failure: self.stops_at_failure,
+            // The events so far may have given interchangeable threads roles of their own.
+            symmetry: self.way == Way::Symmetric && position == 0,
+            max_steps: position + Settings::DEFAULT_MAX_STEPS,
+            ..Settings::default()
+        };
+        let plan = Plan {
+            settings,
+            hosting: Hosting::Coroutines,
+            jobs: Plan::all_cores(),
+            max_runs: None,
+            max_time: None,
+        };
+        let ((go_on, stopped), (sampling, samples)) = (bounded(0), unbounded());
+        let (environment, began) = (session.environment().clone(), Instant::now());
+        let task = Task::spawn(session.waker(), move |_| {
+            explore(&environment, &target, &plan, &Control::until(stopped), |totals| {
+                _ = sampling.send(Sample::of(totals, began))
+            })
+        });
+        self.scope = match position {
+            0 => "From the start".to_owned(),
+            _ => format!("After event {position} of “{}”", session.tree().current().label),
+        };
+        (self.samples, self.result) = (vec![Sample::default()], None);
+        self.running = Some(Running { task, samples, go_on: Some(go_on) });
+    }
+
+    fn poll(&mut self) {
+        const MOST_SAMPLES: usize = 600;
+        let Some(running) = &self.running else { return };
+        self.result = running.task.poll();
+        for sample in running.samples.try_iter() {
+            // A search that starts over on the other host counts from nothing again.
+            self.samples.retain(|earlier| earlier.sequences <= sample.sequences);
+            if self.samples.len() >= MOST_SAMPLES {
+                self.samples = self.samples.iter().step_by(2).copied().collect();
+            }
+            self.samples.push(sample);
+        }
+        self.running.take_if(|_| self.result.is_some());
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk<'_>) {
+        self.poll();
+        if !desk.session.is_trusted() {
+            return widgets::empty(
+                ui,
+                ICON_TRAVEL_EXPLORE,
+                "A search runs the program many times, so it needs one that you have agreed to run.",
+            );
+        }
+        widgets::strip(ui, |ui| self.controls(ui, desk));
+        let Some(&last) = self.samples.last() else {
+            return widgets::empty(
+                ui,
+                ICON_TRAVEL_EXPLORE,
+                "A search runs the program through every order of its events, once each. Its failures appear here, and open as runs.",
+            );
+        };
+        let area = ui.available_rect_before_wrap();
+        let (left, right) = area.split_left_right_at_fraction(0.62);
+        widgets::padded(
+            &mut ui.new_child(egui::UiBuilder::new().id_salt("findings").max_rect(left)),
+            |ui| self.findings(ui, desk, last),
+        );
+        self.plot(
+            &mut ui.new_child(
+                egui::UiBuilder::new().id_salt("plot").max_rect(right.shrink2(vec2(8.0, 2.0))),
+            ),
+            desk,
+        );
+    }
+
+    fn controls(&mut self, ui: &mut Ui, desk: &mut Desk<'_>) {
+        if self.is_running() {
+            ui.ctx().request_repaint_after(Duration::from_millis(100));
+            if ui
+                .button((widgets::icon(ICON_CLOSE), "Cancel"))
+                .accessible_name("Cancel the search")
+                .clicked()
+            {
+                self.cancel();
+            }
+            ui.weak("Searching. What has been found is kept if you cancel.");
+            return;
+        }
+        if ui
+            .add(widgets::primary_button(
+                desk.palette,
+                ICON_TRAVEL_EXPLORE,
+                "Explore from the start",
+            ))
+            .accessible_name("Explore from the start")
+            .clicked()
+        {
+            desk.send(ViewIntent::Explore(From::Start));
+        }
+        if ui.add_enabled(desk.position() > 0, egui::Button::new("From here")).clicked() {
+            desk.send(ViewIntent::Explore(From::Here));
+        }
+        let ways = [
+            (Way::Exhaustive, "Every sequence"),
+            (Way::Symmetric, "Up to symmetry"),
+            (Way::Random, "At random"),
+            (Way::Pct, "By PCT"),
+        ];
+        let mut index = ways.iter().position(|way| way.0 == self.way).unwrap_or(0);
+        egui::ComboBox::from_id_salt("way")
+            .show_index(ui, &mut index, ways.len(), |index| ways[index].1)
+            .accessible_name("How to search");
+        self.way = ways[index].0;
+        ui.checkbox(&mut self.stops_at_failure, "Stop at the first failure");
+    }
+
+    fn findings(&self, ui: &mut Ui, desk: &mut Desk<'_>, last: Sample) {
+        let counts = format!(
+            "{}, {} failed",
+            phrase::count(last.sequences as usize, "sequence"),
+            phrase::number(last.failed as usize)
+        );
+        ui.add_space(-6.0);
+        ui.horizontal(|ui| {
+            ui.label(RichText::new(counts).font(theme::semibold(14.0)));
+            ui.add(
+                egui::Label::new(RichText::new(widgets::one_line(&self.scope)).weak()).truncate(),
+            );
+        });
+        let summary = match &self.result {
+            None => return,
+            Some(Err(error)) => {
+                return drop(ui.colored_label(
+                    desk.palette.danger,
+                    widgets::one_line(&format!("The search could not be made: {error:#}.")),
+                ));
+            }
+            Some(Ok(summary)) => summary,
+        };
+        let is_clean = summary.is_exhausted() && summary.failures.is_empty();
+        ui.colored_label(
+            if is_clean { desk.palette.success } else { desk.palette.muted },
+            summary.verdict(),
+        );
+        for failure in &summary.failures {
+            ui.horizontal(|ui| {
+                let ((icon, color), cause) = (
+                    outcome_look(failure.trace.outcome(), desk.palette),
+                    widgets::one_line(&failure.cause.to_string()),
+                );
+                if ui.button("Open").accessible_name(format!("Open the {cause}")).clicked() {
+                    desk.send(RunsCommand::Adopt(format!("Found: {cause}"), failure.trace.clone()));
+                }
+                ui.label(widgets::icon(icon).color(color)).accessible_name("Failure");
+                ui.add(
+                    egui::Label::new(format!(
+                        "{} × {cause}",
+                        phrase::number(failure.count as usize)
+                    ))
+                    .truncate(),
+                );
+            });
+        }
+        if let Some(why) = &summary.fallback {
+            ui.weak(widgets::one_line(&format!(
+                "Each run had a process of its own, because on coroutines {why}."
+            )));
+        }
+    }
+
+    fn plot(&self, ui: &mut Ui, desk: &Desk<'_>) {
+        ui.style_mut().text_styles.insert(egui::TextStyle::Body, theme::regular(10.5));
+        let line = |name: &str, count: fn(&Sample) -> u64, color| {
+            let points: Vec<_> =
+                self.samples.iter().map(|sample| [sample.seconds, count(sample) as f64]).collect();
+            Line::new(name, points).color(color).width(1.6)
+        };
+        let lines = [
+            line("sequences", |sample| sample.sequences, desk.palette.accent),
+            line("failed", |sample| sample.failed, desk.palette.danger),
+        ];
+        let legend =
+            egui_plot::Legend::default().position(egui_plot::Corner::LeftTop).background_alpha(0.0);
+        let plot = Plot::new("progress")
+            .legend(legend)
+            .show_background(false)
+            .show_grid(false)
+            .min_size(vec2(1.0, 1.0));
+        let plot = plot
+            .allow_zoom(false)
+            .allow_scroll(false)
+            .allow_drag(false)
+            .allow_boxed_zoom(false)
+            .allow_axis_zoom_drag(false);
+        let plot = plot
+            .x_axis_formatter(|mark, _| format!("{} s", mark.value as f32))
+            .show_axes([true, false]);
+        plot.show(ui, |plot| lines.into_iter().for_each(|line| plot.line(line)))
+            .response
+            .accessible_name("Sequences over time");
+    }
+}

@@ -1,0 +1,134 @@
+//! Telling failures apart by their cause.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
+use super::{RunLog, Step};
+use crate::{Catalog, End, Op, Outcome, State, Trace, words::phrase};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum FailureKind {
+    Deadlock,
+    Panic,
+    Crash,
+    /// The run had not ended at the limit on steps.
+    Limit,
+}
+
+impl FailureKind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Deadlock => "deadlock",
+            Self::Panic => "panic",
+            Self::Crash => "crash",
+            Self::Limit => "limit",
+        }
+    }
+}
+
+/// What failures that one fix would cure have in common: their source lines, whichever threads.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Cause {
+    pub kind: FailureKind,
+    pub detail: String,
+}
+
+impl Cause {
+    /// `first_panic` is the end of the thread that panicked first.
+    pub fn of(
+        catalog: &Catalog,
+        state: &State,
+        outcome: &Outcome,
+        first_panic: Option<&End>,
+    ) -> Option<Self> {
+        let (kind, detail) = match (outcome, first_panic) {
+            (Outcome::Deadlock, _) => (FailureKind::Deadlock, blocked_lines(catalog, state)),
+            (Outcome::Panic, Some(End::Panicked { at: Some(at), .. })) => {
+                (FailureKind::Panic, format!("at {}", at.short()))
+            }
+            (Outcome::Panic, Some(End::Panicked { message, .. })) => {
+                (FailureKind::Panic, format!("with “{message}”"))
+            }
+            (Outcome::Panic, _) => (FailureKind::Panic, String::new()),
+            (Outcome::Crash(death), _) => {
+                (FailureKind::Crash, format!("in which the program {death}"))
+            }
+            (Outcome::Limit, _) => {
+                (FailureKind::Limit, "on steps, in a run that may never end".to_owned())
+            }
+            (Outcome::Completed | Outcome::Incomplete | Outcome::Diverged(_), _) => return None,
+        };
+        Some(Self { kind, detail })
+    }
+
+    pub fn of_trace(trace: &Trace) -> Option<Self> {
+        let first_panic = trace.first_panic().and_then(|thread| trace.thread(thread).end.as_ref());
+        let mut cause =
+            Self::of(trace.catalog(), trace.last_state(), trace.outcome(), first_panic)?;
+        let last_event = trace.culprit().and_then(|culprit| trace.thread(culprit.0).events.last());
+        if let Some(&event) = last_event.filter(|_| cause.kind == FailureKind::Crash) {
+            cause.detail += &format!(" after {}", trace.catalog()[trace[event].place].short());
+        }
+        Some(cause)
+    }
+}
+
+/// The calls that a deadlock is stuck in. Those who only wait behind a cycle are no part of it.
+fn blocked_lines(catalog: &Catalog, state: &State) -> String {
+    let threads = state.certain_cycle().unwrap_or_else(|| state.threads().collect());
+    let waits: Vec<_> = threads.into_iter().filter_map(|thread| state.wait(thread)).collect();
+    let only_joins = waits.iter().all(|wait| matches!(wait.request.op, Op::Join(_)));
+    let telling = waits.iter().filter(|wait| only_joins || !matches!(wait.request.op, Op::Join(_)));
+    let calls: BTreeSet<_> = telling
+        .map(|wait| {
+            format!(
+                "{} at {}",
+                phrase::blocked_call(wait).name(),
+                catalog[wait.request.place].short()
+            )
+        })
+        .collect();
+    format!("in {}", Vec::from_iter(calls).join(" and "))
+}
+
+impl std::fmt::Display for Cause {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} {}", self.kind.name(), self.detail)
+    }
+}
+
+/// All the runs that failed for one cause.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Finding {
+    pub cause: Cause,
+    pub count: u64,
+    /// The shortest of them.
+    pub steps: Vec<Step>,
+}
+
+impl Finding {
+    /// Counts a run among the findings. Returns the index of its own.
+    pub(super) fn note(findings: &mut Vec<Self>, cause: Cause, log: &RunLog) -> usize {
+        let index = Self::keep_shortest(findings, cause, log.len(), || log.steps());
+        findings[index].count += 1;
+        index
+    }
+
+    pub(super) fn keep_shortest(
+        findings: &mut Vec<Self>,
+        cause: Cause,
+        length: usize,
+        steps: impl FnOnce() -> Vec<Step>,
+    ) -> usize {
+        let Some(index) = findings.iter().position(|known| known.cause == cause) else {
+            findings.push(Self { cause, count: 0, steps: steps() });
+            return findings.len() - 1;
+        };
+        if length < findings[index].steps.len() {
+            findings[index].steps = steps();
+        }
+        index
+    }
+}

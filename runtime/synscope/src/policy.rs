@@ -1,0 +1,106 @@
+//! Choosing the next thread where no trace says: by a script, and then freely.
+
+use fastrand::Rng;
+use synscope_model::{
+    Divergence, Event, Op, Outcome, ThreadId,
+    search::{Freedom, Script, Step},
+    words::phrase,
+};
+
+use crate::ledger::Ledger;
+
+pub(crate) struct Policy {
+    random: Rng,
+    /// The thread that had the last permit, and how many more it has had in a row.
+    streak: (ThreadId, usize),
+    /// For PCT: each thread's priority, and the steps at which the leader's falls.
+    priorities: Vec<u64>,
+    falls: Vec<usize>,
+}
+
+impl Policy {
+    pub fn new(script: &Script) -> Self {
+        let (mut random, falls, length) = match script.freedom {
+            Freedom::Fair => (Rng::with_seed(0), 0, 0),
+            Freedom::Random { seed } => (Rng::with_seed(seed), 0, 0),
+            Freedom::Pct { seed, depth, length } => {
+                (Rng::with_seed(seed), depth.saturating_sub(1), length)
+            }
+        };
+        let first = script.steps.len();
+        let falls = (0..falls).map(|_| random.usize(first..=length.max(first))).collect();
+        Self { random, streak: (ThreadId::MAIN, 0), priorities: Vec::new(), falls }
+    }
+
+    /// The event to grant, or how the run ends here.
+    pub fn choose(&mut self, script: &Script, ledger: &Ledger) -> Result<Event, Outcome> {
+        if let Some(&step) = script.steps.get(ledger.events) {
+            return scripted(step, ledger);
+        }
+        let mut ready = ledger.state.threads().filter_map(|thread| ledger.state.ready(thread));
+        let choice = match script.freedom {
+            Freedom::Fair => self.fair_choice(ledger, ready),
+            Freedom::Random { .. } => {
+                let count = ready.clone().count();
+                ready.nth(self.random.usize(..count.max(1)))
+            }
+            Freedom::Pct { .. } => self.leader(ledger, ready),
+        };
+        match choice.filter(|_| !ledger.has_outlived_cycle()) {
+            None => Err(ledger.verdict()),
+            Some(_) if ledger.events >= script.max_steps => Err(ledger.failure_or(Outcome::Limit)),
+            Some(event) => Ok(event),
+        }
+    }
+
+    /// Notes a permit that was given past any trace.
+    pub fn granted(&mut self, thread: ThreadId) {
+        self.streak = (thread, if self.streak.0 == thread { self.streak.1 + 1 } else { 0 });
+    }
+
+    /// A thread keeps its turn for a few events, which reads well; then the oldest request goes,
+    /// which is fair to all. So of two interchangeable threads, the elder starts first.
+    fn fair_choice(&self, ledger: &Ledger, ready: impl Iterator<Item = Event>) -> Option<Event> {
+        const LONGEST_STREAK: usize = 8;
+        let (last, length) = self.streak;
+        let again = ledger.state.ready(last).filter(|_| length < LONGEST_STREAK);
+        again.or_else(|| {
+            ready.min_by_key(|event| {
+                (!matches!(event.op, Op::Resume(_)), ledger.last_step(event.thread))
+            })
+        })
+    }
+
+    fn leader(&mut self, ledger: &Ledger, ready: impl Iterator<Item = Event>) -> Option<Event> {
+        let lowest_initial = self.falls.len() as u64;
+        self.priorities
+            .resize_with(ledger.state.threads().len(), || self.random.u64(lowest_initial..));
+        let leader = ready.max_by_key(|event| self.priorities[event.thread.index()])?;
+        if let Some(fall) = self.falls.iter().position(|&step| step == ledger.events) {
+            self.priorities[leader.thread.index()] = fall as u64;
+        }
+        Some(leader)
+    }
+}
+
+fn scripted(step: Step, ledger: &Ledger) -> Result<Event, Outcome> {
+    let (catalog, state) = (&ledger.catalog, &ledger.state);
+    let thread = catalog.thread_with(step.thread);
+    if let Some(event) = thread
+        .and_then(|thread| state.ready(thread))
+        .filter(|&event| Step::of(catalog, event) == step)
+    {
+        return Ok(event);
+    }
+    let doing =
+        |thread| format!("{} {}", &catalog.names()[thread], phrase::status(catalog, state, thread));
+    Err(Outcome::Diverged(Box::new(Divergence {
+        event: ledger.events + 1,
+        expected: "what that thread did at this point of an earlier run".to_owned(),
+        expected_at: None,
+        actual: thread.map_or("that thread does not exist".to_owned(), doing),
+        actual_at: thread
+            .and_then(|thread| state.request(thread))
+            .map(|request| catalog[request.place].clone()),
+    })))
+}

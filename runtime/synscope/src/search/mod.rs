@@ -1,0 +1,211 @@
+//! Running a program through its SYN-sequences in this process: for a test, or for the debugger.
+
+mod coroutines;
+#[cfg(test)]
+mod random_programs;
+mod report;
+mod stage;
+#[cfg(test)]
+mod tests;
+
+use std::panic::Location;
+
+use coroutines::Coroutines;
+pub(crate) use stage::Stage;
+use synscope_model::{
+    link::{Notice, Order},
+    search::{Assignment, FailureKind, Node, Searcher, Settings, Strategy, Totals, Unsearchable},
+};
+
+use crate::{context, ledger::Caller, os::Link, panics};
+
+/// Runs a program through every SYN-sequence, and panics at the first deadlock or panic.
+///
+/// It is meant for a `#[test]`. The panic's message names a trace of the failure, and the command
+/// that opens it; the window then replays that very test.
+///
+/// ```
+/// use synscope::{Lock, Shared, thread};
+///
+/// synscope::check(|| {
+///     let (lock, x) = (Lock::new("lock"), Shared::new("x", 0));
+///     thread::scope(|s| {
+///         for _ in 0..2 {
+///             s.spawn(|| {
+///                 let _guard = lock.guard();
+///                 x.write(x.read() + 1);
+///             });
+///         }
+///     });
+///     assert_eq!(x.read(), 2);
+/// });
+/// ```
+///
+/// The program's threads are coroutines of the calling thread. So it must make its state anew in
+/// each run, and must not rely on thread-locals. [`Search`] has the options.
+#[track_caller]
+pub fn check(program: impl Fn()) {
+    Search::new().check(program);
+}
+
+/// The options of [`check`].
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Search {
+    settings: Settings,
+    max_runs: Option<u64>,
+}
+
+/// What a [`Search`] found.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Counts {
+    /// Distinct sequences that were run to their end.
+    pub sequences: u64,
+    /// Runs that were started.
+    pub runs: u64,
+    /// Whether there is no other sequence.
+    pub exhausted: bool,
+    /// Sequences that end in a deadlock.
+    pub deadlocks: u64,
+    /// Sequences in which a thread panics.
+    pub panics: u64,
+}
+
+/// Why a program cannot be searched in this process.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error(
+    "{0}. Make all state inside the closure; or use `synscope explore`, which can give each run a process of its own"
+)]
+pub struct SearchError(Unsearchable);
+
+impl Search {
+    /// Every sequence, with no limit on runs.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Stops after this many runs. A random search makes 10,000 unless it is told otherwise.
+    pub fn max_runs(self, runs: u64) -> Self {
+        Self { max_runs: Some(runs), ..self }
+    }
+
+    /// A run with more events than this counts as a failure. The default is 50,000.
+    pub fn max_steps(mut self, steps: usize) -> Self {
+        self.settings.max_steps = steps.min(synscope_model::MOST_EVENTS);
+        self
+    }
+
+    /// The size of each thread's stack. The default is 1 MiB, and the least is 256 KiB.
+    pub fn stack_size(mut self, bytes: usize) -> Self {
+        self.settings.stack_bytes = bytes;
+        self
+    }
+
+    /// Skips sequences that differ only in the roles of
+    /// [interchangeable](crate::thread::interchangeable) threads. A random search ignores it.
+    pub fn symmetry(mut self) -> Self {
+        self.settings.symmetry = true;
+        self
+    }
+
+    /// Picks any ready thread at each step, for programs that are too large to exhaust.
+    pub fn random(mut self, seed: u64) -> Self {
+        self.settings.strategy = Strategy::Random { seed };
+        self
+    }
+
+    /// Runs threads by random priorities that change `depth - 1` times, which is good at failures
+    /// that need one thread to get far ahead.
+    pub fn pct(mut self, seed: u64, depth: u32) -> Self {
+        self.settings.strategy = Strategy::Pct { seed, depth: depth.min(Settings::DEEPEST_PCT) };
+        self
+    }
+
+    /// As [`check`], with these options.
+    #[track_caller]
+    pub fn check(&self, program: impl Fn()) {
+        let call = report::Call::next();
+        if crate::run::is_debugged() {
+            return call.replay_if_asked(program);
+        }
+        let (totals, exhausted) = match self.search(&program, true, Location::caller()) {
+            Ok(result) => result,
+            Err(error) => panic!("{error}"),
+        };
+        if let Some(finding) = totals.findings.first() {
+            panic!(
+                "{}",
+                report::failure(
+                    &program,
+                    &self.settings,
+                    finding,
+                    totals.runs,
+                    &call,
+                    Location::caller()
+                )
+            );
+        }
+        if !exhausted {
+            eprintln!(
+                "synscope: no failure in {} sequences, but there may be one among the rest",
+                totals.sequences()
+            );
+        }
+    }
+
+    /// Searches on past any failure, and counts.
+    #[track_caller]
+    pub fn count(&self, program: impl Fn()) -> Result<Counts, SearchError> {
+        let (totals, exhausted) = self.search(&program, false, Location::caller())?;
+        let (deadlocks, panics) =
+            (totals.failures(FailureKind::Deadlock), totals.failures(FailureKind::Panic));
+        Ok(Counts {
+            sequences: totals.sequences(),
+            runs: totals.runs,
+            exhausted,
+            deadlocks,
+            panics,
+        })
+    }
+
+    #[track_caller]
+    fn search(
+        &self,
+        program: &dyn Fn(),
+        stops_at_failure: bool,
+        caller: Caller,
+    ) -> Result<(Totals, bool), SearchError> {
+        assert!(!context::is_in_a_run(), "a search cannot be started within a run");
+        panics::note_places();
+        let is_exhaustive = self.settings.strategy == Strategy::Exhaustive;
+        let settings = Settings {
+            stops_at_failure,
+            symmetry: self.settings.symmetry && is_exhaustive,
+            ..self.settings.clone()
+        };
+        let runs = 0..self.max_runs.unwrap_or(if is_exhaustive {
+            u64::MAX
+        } else {
+            Settings::DEFAULT_SAMPLED_RUNS
+        });
+        let assignment =
+            Assignment { nodes: Node::roots(&settings), runs, millis: None, wanted: 0 };
+        let mut host = Coroutines::new(program, &settings, None, caller);
+        let harvest = Searcher::new(settings).work(assignment, &mut host).map_err(SearchError)?;
+        let exhausted = is_exhaustive && !harvest.has_more && harvest.cut_short == 0;
+        let mut totals = Totals::default();
+        totals.absorb(harvest);
+        Ok((totals, exhausted))
+    }
+}
+
+/// Does the debugger's assignments until it has no more.
+pub(crate) fn serve(program: &dyn Fn(), settings: Settings, mut link: Link, caller: Caller) -> ! {
+    let mut host = Coroutines::new(program, &settings, None, caller);
+    let mut searcher = Searcher::new(settings);
+    while let Some(Order::Search(assignment)) = link.next_order() {
+        link.send(&Notice::Searched(searcher.work(assignment, &mut host)));
+    }
+    std::process::exit(0)
+}

@@ -1,0 +1,121 @@
+//! What a test says when its search fails, and how the debugger finds its way back into that test.
+
+use std::{cell::Cell, fs::File, io::Write, path::PathBuf, process::ExitCode};
+
+use synscope_model::{
+    CommandLine, Target, Trace,
+    search::{Cause, Finding, Host, RunLog, Script, Settings},
+    words::{phrase, report},
+};
+
+use super::Coroutines;
+use crate::{ledger::Caller, run};
+
+/// Tells the test program which of a test's searches to replay. To the test harness it is one more
+/// name to look for, which no test has.
+const WANTED: &str = "synscope-check=";
+
+/// One call of `check`: the harness names the thread after the test.
+pub(super) struct Call {
+    test: Option<String>,
+    ordinal: u32,
+}
+
+impl Call {
+    pub fn next() -> Self {
+        thread_local!(static CALLS: Cell<u32> = const { Cell::new(0) });
+        CALLS.set(CALLS.get() + 1);
+        let test = std::thread::current().name().filter(|&name| name != "main").map(str::to_owned);
+        Self { test, ordinal: CALLS.get() }
+    }
+
+    /// Under the debugger, the call that was asked for is one plain run, and the others are skipped.
+    #[track_caller]
+    pub fn replay_if_asked(&self, program: impl Fn()) {
+        let wanted =
+            std::env::args_os().find_map(|arg| arg.to_str()?.strip_prefix(WANTED)?.parse().ok());
+        if wanted.unwrap_or(1) == self.ordinal {
+            assert!(run(program) == ExitCode::SUCCESS, "the run failed");
+        }
+    }
+
+    fn command(&self) -> Option<CommandLine> {
+        let mut command = run::own_command()?;
+        if let Some(test) = &self.test {
+            command.args = [test, "--exact", "--nocapture", "--include-ignored", "--quiet"]
+                .map(str::to_owned)
+                .into();
+        }
+        command.args.extend((self.ordinal > 1).then(|| format!("{WANTED}{}", self.ordinal)));
+        Some(command)
+    }
+
+    /// Beside the test program, which is in the build's folder.
+    fn path(&self) -> std::io::Result<PathBuf> {
+        let program = std::env::current_exe()?;
+        let folder = program.with_extension("traces");
+        std::fs::create_dir_all(&folder)?;
+        let name = self.test.as_deref().unwrap_or("main").replace("::", ".").replace('/', "_");
+        Ok(folder.join(format!("{name}-{}.syn", self.ordinal)))
+    }
+}
+
+pub(super) fn failure(
+    program: &dyn Fn(),
+    settings: &Settings,
+    finding: &Finding,
+    runs: u64,
+    call: &Call,
+    caller: Caller,
+) -> String {
+    let found = format!("Synscope found a failure in run {runs}: {}.", finding.cause);
+    let text = match write_trace(program, settings, finding, call, caller) {
+        Ok((trace, path)) => {
+            let blocked = trace
+                .last_state()
+                .is_deadlocked()
+                .then(|| report::blocked_threads(trace.catalog(), trace.last_state()));
+            let blocked: String =
+                blocked.iter().flatten().flat_map(|line| ["\n  ", line]).collect();
+            let path = path.display().to_string().replace('\'', r"'\''");
+            format!(
+                "{found}\n{}{blocked}\nStep through it with:\n  synscope '{path}'",
+                report::outcome(&trace)
+            )
+        }
+        Err(error) => format!("{found}\nIts trace could not be written: {error}"),
+    };
+    phrase::printable(&text)
+}
+
+fn write_trace(
+    program: &dyn Fn(),
+    settings: &Settings,
+    finding: &Finding,
+    call: &Call,
+    caller: Caller,
+) -> Result<(Trace, PathBuf), Box<dyn std::error::Error>> {
+    let path = call.path()?;
+    let run = |steps, max_steps, journal| {
+        Coroutines::new(program, settings, journal, caller)
+            .run(&Script::exactly(steps, max_steps), &mut RunLog::new(false))
+    };
+    let journal = run::start_journal(&path, call.command().map(Target::Command), None)?;
+    run(finding.steps.clone(), settings.max_steps, Some(journal))?;
+    let whole = Trace::read(File::open(&path)?)?;
+    if Cause::of_trace(&whole).as_ref() != Some(&finding.cause) {
+        return Err(
+            "the same order did not fail again, so the program does not repeat itself".into()
+        );
+    }
+    let short = whole.distilled()?;
+    if run(short.steps(short.len()), short.len(), None).ok().flatten().as_ref()
+        != Some(&finding.cause)
+    {
+        return Ok((whole, path));
+    }
+    let mut bytes = Vec::new();
+    short.write(&mut bytes)?;
+    File::create(&path)?.write_all(&bytes)?;
+    Ok((short, path))
+}
