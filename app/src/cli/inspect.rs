@@ -177,7 +177,7 @@ pub fn export(style: Style, trace: &Trace, args: &ExportArgs) -> anyhow::Result<
     let (from, to) = (args.from.unwrap_or(1), args.to.unwrap_or(trace.len()));
     ensure!(
         !ranged || 1 <= from && from <= to && to <= trace.len(),
-        "events {from} to {to} are not a range of this trace, which has {}",
+        "--from and --to are not a range of this trace, which has {}",
         phrase::count(trace.len(), "event")
     );
     export::write(trace, args.format, from - 1..to, &args.output)?;

@@ -71,7 +71,10 @@ impl Style {
 }
 
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = match Cli::try_parse() {
+        Ok(cli) => cli,
+        Err(error) => return explain_usage(&error),
+    };
     if let Some(Command::RunSample { name, params }) = &cli.command {
         return run_sample(name, params).unwrap_or_else(|error| complain(Style::Text, &error));
     }
@@ -80,6 +83,32 @@ pub fn main() -> ExitCode {
         Ok(status) => ExitCode::from(status as u8),
         Err(error) => complain(style, &error),
     }
+}
+
+/// Prints help, or a usage error with what clap cannot know.
+fn explain_usage(error: &clap::Error) -> ExitCode {
+    let _ = error.print();
+    let words: Vec<_> = std::env::args_os().take_while(|word| word != "--").collect();
+    let text = error.to_string();
+    if text.contains("unexpected argument '") && !text.contains("unexpected argument '-") {
+        let _ = writeln!(
+            io::stderr(),
+            "A program of your own goes after `--`, as in `-- ./my-program`."
+        );
+    }
+    if error.use_stderr() && words.iter().any(|word| word == "--json") {
+        let _ = Style::Json.print(String::new, || json!({ "error": text.trim_end() }));
+    }
+    ExitCode::from(if error.use_stderr() { Status::BadInput } else { Status::Fine } as u8)
+}
+
+/// An output that is the input would replace the only copy of a run.
+fn ensure_apart(input: &Path, output: &Path) -> anyhow::Result<()> {
+    let is_same = input
+        .canonicalize()
+        .is_ok_and(|input| output.canonicalize().is_ok_and(|output| input == output));
+    anyhow::ensure!(!is_same, "{} is the input; name another file after -o", output.display());
+    Ok(())
 }
 
 fn complain(style: Style, error: &anyhow::Error) -> ExitCode {
@@ -105,6 +134,12 @@ fn dispatch(cli: Cli, style: Style) -> anyhow::Result<Status> {
     };
     if let Some(stray) = cli.file {
         anyhow::bail!("`{}` stands before the command; put it after", stray.display());
+    }
+    if let Command::Replay { file, output: Some(output), .. }
+    | Command::Fork { file, output, .. }
+    | Command::Export(args::ExportArgs { file, output, .. }) = &command
+    {
+        ensure_apart(file, output)?;
     }
     let runner = run::Context { environment: &environment, style };
     match command {

@@ -1,9 +1,8 @@
 //! The commands that run a program: record, replay and fork.
 
-use std::{io::IsTerminal, path::Path};
+use std::{io::Write, path::Path};
 
 use anyhow::{Context as _, bail};
-use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::{Value, json};
 use synscope_model::{
     Change, Cursor, EventId, Outcome, RaceIndex, Target, Trace,
@@ -40,10 +39,17 @@ impl Context<'_> {
         let attempts = Attempts { seed, tries: args.until_failure.unwrap_or(1) };
         let (control, file) = (interruptible()?, Growing::create(&args.output)?);
         approvals::remember(self.environment, &target);
-        let progress = tries_bar(attempts.tries);
-        let recorded =
-            self.runner(&target, &control).record(&file.file, attempts, || progress.inc(1));
-        progress.finish_and_clear();
+        let announce = |done: u64| {
+            if attempts.tries > 1 && self.style == Style::Text {
+                let _ = writeln!(
+                    std::io::stderr(),
+                    "── try {} of at most {} ──",
+                    done + 1,
+                    attempts.tries
+                );
+            }
+        };
+        let recorded = self.runner(&target, &control).record(&file.file, attempts, announce);
         let (trace, tries) = recorded?;
         file.keep()?;
 
@@ -210,14 +216,4 @@ pub fn interruptible() -> anyhow::Result<Control> {
         }
     })?;
     Ok(Control::until(cancelled))
-}
-
-/// Shown only where the program's own output cannot run into it.
-fn tries_bar(tries: u64) -> ProgressBar {
-    match ProgressStyle::with_template("try {pos} of {len} {wide_bar}") {
-        Ok(style) if tries > 1 && !std::io::stdout().is_terminal() => {
-            ProgressBar::new(tries).with_style(style)
-        }
-        _ => ProgressBar::hidden(),
-    }
 }

@@ -66,6 +66,9 @@ pub(super) fn draw(sheet: &Sheet<'_>, row: usize, marks: &mut Vec<Mark>) {
             4.0,
             color,
         )),
+        (Asked::Pending(_), _) if is_ready(sheet, asked) => {
+            sheet.arrow((from, to), y, tint(color, 0.6), Pattern::Dotted, marks)
+        }
         (Asked::Pending(_), _) => sheet.arrow((from, to), y, color, Pattern::Dashed, marks),
         (Asked::Completed(_), Op::Spawn(_) | Op::Join(_)) => {
             sheet.arrow((from, to), y, tint(color, 0.75), Pattern::Solid, marks)
@@ -92,6 +95,11 @@ pub(super) fn draw(sheet: &Sheet<'_>, row: usize, marks: &mut Vec<Mark>) {
     }
 }
 
+/// Whether it is a request that could have the next permit, where the run has not got further yet.
+fn is_ready(sheet: &Sheet<'_>, asked: Asked) -> bool {
+    matches!(asked, Asked::Pending(thread) if sheet.trace.last_state().ready(thread).is_some())
+}
+
 /// Text that lanes pass behind.
 fn backed_text(
     sheet: &Sheet<'_>,
@@ -103,7 +111,7 @@ fn backed_text(
 ) {
     let backing =
         Rect::from_min_size(at - vec2(2.0, 6.5), vec2((sheet.measure)(&text, font) + 4.0, 13.0));
-    marks.push(Mark::fill(backing, 3.0, tint(sheet.palette.canvas, 0.85)));
+    marks.push(Mark::fill(backing, 3.0, tint(sheet.palette.canvas, 0.72)));
     marks.push(Mark::Text { at, anchor: Align2::LEFT_CENTER, text, font, color });
 }
 
@@ -120,6 +128,7 @@ fn label(sheet: &Sheet<'_>, asked: Asked, request: Event) -> String {
         text = format!("{}: {text}", own_lane.name(catalog));
     }
     match asked {
+        Asked::Pending(_) if is_ready(sheet, asked) => format!("{text}  ·  ready"),
         Asked::Pending(_) => format!("{text}  ·  {}", catalog[request.place].short()),
         Asked::Completed(_) => text,
     }

@@ -38,13 +38,16 @@ pub(super) fn draw(sheet: &Sheet<'_>, marks: &mut Vec<Mark>) {
     let bottom = sheet.y(sheet.rows.count() as f64).min(sheet.area.bottom());
     for column in sheet.columns_in_view() {
         let (x, events) = (column.x, column.lane.events(trace));
-        marks.push(Mark::line(
-            pos2(x, sheet.area.top()),
-            pos2(x, bottom),
-            1.0,
-            tint(palette.faint, 0.5),
-        ));
-        let half_width = if matches!(column.lane, Lane::Thread(_)) { 5.0 } else { 9.0 };
+        if column.width > 8.0 {
+            marks.push(Mark::line(
+                pos2(x, sheet.area.top()),
+                pos2(x, bottom),
+                1.0,
+                tint(palette.faint, 0.5),
+            ));
+        }
+        let half_width = (column.width / 2.0)
+            .clamp(0.5, if matches!(column.lane, Lane::Thread(_)) { 5.0 } else { 9.0 });
         let mut last: Option<(usize, Color32)> = None;
         for (part, indices) in in_each_part(events, start, step, count) {
             let color = palette.thread(trace.catalog(), trace[events[indices.start]].thread);

@@ -14,12 +14,22 @@ const PADDING: f32 = 14.0;
 pub fn name_plates(sheet: &Sheet<'_>) -> (Vec<Mark>, Vec<(Lane, Rect)>) {
     let (catalog, palette) = (sheet.trace.catalog(), sheet.palette);
     let measure = |text: &str| (sheet.measure)(text, Font::Name);
+    // Where lanes are slivers, only every few of them have room for a name.
+    const NARROWEST_NAMED: f32 = 44.0;
+    let stride =
+        sheet.columns.first().map_or(1.0, |column| (NARROWEST_NAMED / column.width).ceil());
     let staggered = sheet
         .columns_in_view()
         .any(|column| measure(column.lane.name(catalog)) + PADDING + 4.0 > column.width);
     let (mut stems, mut marks, mut plates) = (Vec::new(), Vec::new(), Vec::new());
-    for (index, column) in sheet.columns.iter().enumerate().filter(|(_, column)| column.in_view) {
-        let room = column.width * if staggered { 2.0 } else { 1.0 } - PADDING - 4.0;
+    for (index, column) in sheet
+        .columns
+        .iter()
+        .step_by(stride as usize)
+        .enumerate()
+        .filter(|(_, column)| column.in_view)
+    {
+        let room = column.width * stride * if staggered { 2.0 } else { 1.0 } - PADDING - 4.0;
         let name = match column.lane {
             Lane::Thread(thread) if room < 70.0 && measure(&catalog.names()[thread]) > room => {
                 catalog.names().initials(thread)

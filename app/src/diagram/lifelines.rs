@@ -104,7 +104,8 @@ fn draw_stretch(
         Stretch::Ended(thread, status) => {
             marks.push(Mark::line(pos2(x, from), pos2(x, cap), 2.0, color(thread)));
             if status == Status::Panicked {
-                let at = pos2(x, cap + 6.0);
+                // Beside the line, where no label goes.
+                let at = pos2(x - 13.0, cap - 5.0);
                 marks.push(Mark::fill(
                     Rect::from_center_size(at, vec2(14.0, 14.0)),
                     7.0,

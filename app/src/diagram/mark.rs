@@ -52,6 +52,14 @@ impl Mark {
         Self::Line { from, to, width, color, pattern: Pattern::Solid }
     }
 
+    /// The mark of a racing event.
+    pub fn diamond(centre: Pos2, color: Color32) -> [Self; 2] {
+        [-5.0, 5.0].map(|tip| Self::Triangle {
+            corners: [(-5.0, 0.0), (5.0, 0.0), (0.0, tip)].map(|offset| centre + offset.into()),
+            color,
+        })
+    }
+
     pub fn fill(rect: Rect, radius: f32, fill: Color32) -> Self {
         Self::Plate { rect, radius, fill, outline: Color32::TRANSPARENT }
     }

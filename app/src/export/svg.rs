@@ -6,10 +6,10 @@ use std::{
 };
 
 use egui::{Align, Align2, Color32, Rangef, Rect, pos2};
-use synscope_model::Trace;
+use synscope_model::{EventId, RaceIndex, Trace, words::report};
 
 use crate::{
-    diagram::{Font, HEADER_HEIGHT, LaneOptions, Mark, Rows, Sheet, name_plates},
+    diagram::{Font, HEADER_HEIGHT, LaneOptions, Mark, Rows, Sheet, elide, name_plates},
     palette::LIGHT,
 };
 
@@ -56,6 +56,26 @@ pub fn write(trace: &Trace, range: Range<usize>, out: &mut impl Write) -> io::Re
     };
 
     let mut marks = sheet.body();
+    let index = RaceIndex::of(trace);
+    let races = index.races(trace);
+    for row in range
+        .clone()
+        .filter(|&row| races.as_ref().is_some_and(|races| races.is_racing(EventId::at(row))))
+    {
+        marks.extend(Mark::diamond(pos2(GUTTER + 4.0, sheet.arrow_y(row)), LIGHT.race));
+    }
+    if range.end == trace.len() {
+        let text =
+            elide(&report::outcome(trace), size.x - GUTTER, |text| measure(text, Font::Name));
+        let color = if trace.outcome().is_failure() { LIGHT.danger } else { LIGHT.muted };
+        marks.push(Mark::Text {
+            at: pos2(GUTTER, size.y + 16.0),
+            anchor: Align2::LEFT_CENTER,
+            text,
+            font: Font::Name,
+            color,
+        });
+    }
     marks.extend(range.map(|row| Mark::Text {
         at: pos2(GUTTER - 6.0, sheet.arrow_y(row)),
         anchor: Align2::RIGHT_CENTER,
@@ -70,7 +90,7 @@ pub fn write(trace: &Trace, range: Range<usize>, out: &mut impl Write) -> io::Re
     ));
     marks.extend(name_plates(&sheet).0);
 
-    let (width, height) = (size.x, size.y + 12.0);
+    let (width, height) = (size.x, size.y + 32.0);
     writeln!(
         out,
         r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="Inter, Helvetica, Arial, sans-serif">"#

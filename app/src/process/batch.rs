@@ -52,15 +52,15 @@ impl Runner<'_> {
         &self,
         journal: &File,
         attempts: Attempts,
-        mut on_try: impl FnMut(),
+        mut before_try: impl FnMut(u64),
     ) -> Result<(Trace, u64), RunError> {
         let mut done = 0;
         loop {
             self.control.report(done, attempts.tries);
+            before_try(done);
             let seed = attempts.seed.map(|seed| seed.wrapping_add(done));
             let trace = self.run(journal, seed, Mode::Record { seed }, None)?;
             done += 1;
-            on_try();
             if *trace.outcome() != Outcome::Completed
                 || done >= attempts.tries
                 || self.control.is_cancelled()

@@ -79,10 +79,9 @@ impl Child {
                 })
             });
         }
-        let mut process = command.spawn().map_err(|source| RunError::CannotStart {
-            command: target::describe(target),
-            source,
-        })?;
+        let mut process = command
+            .spawn()
+            .map_err(|cause| RunError::CannotStart { command: target::describe(target), cause })?;
         if let Some(input) = process.stdin.take() {
             terminal::forward_to(input);
         }

@@ -18,8 +18,8 @@ use synscope_model::{Death, Header, Outcome, Trace, divergence, write_line};
 /// Why a program gave no run.
 #[derive(Debug, thiserror::Error)]
 pub enum RunError {
-    #[error("cannot start `{command}`: {source}")]
-    CannotStart { command: String, source: io::Error },
+    #[error("cannot start `{command}`: {cause}")]
+    CannotStart { command: String, cause: io::Error },
     #[error("cannot start `{command}`: its folder {dir} does not exist here")]
     NoFolder { command: String, dir: String },
     #[error(transparent)]

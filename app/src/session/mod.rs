@@ -191,7 +191,7 @@ impl Session {
         let deadline = Instant::now() + SHARE_OF_A_FRAME;
         let more_reports = self.take_reports(deadline);
         // While the program adds events, the last of them lack their threads' next requests.
-        let is_growing = self.is_growing();
+        let is_growing = self.is_growing() && !matches!(self.activity(), Activity::InOwnCode(_));
         let trace = &self.tree.current().trace;
         let more_analysis =
             !is_growing && self.analysis.work(trace, &self.tree.breakpoints, deadline);

@@ -59,11 +59,38 @@ impl Output {
             }
             self.last_line_is_open = !piece.ends_with('\n');
             if let Some(line) = self.lines.last_mut() {
-                let piece = piece.trim_end_matches(['\n', '\r']);
+                let piece = without_colours(piece.trim_end_matches(['\n', '\r']));
                 let kept = piece.floor_char_boundary(LONGEST_LINE.saturating_sub(line.text.len()));
                 line.text.push_str(&piece[..kept]);
                 self.is_cut |= kept < piece.len();
             }
         }
+    }
+}
+
+/// Drops the escape sequences with which a program colours its text for a terminal.
+fn without_colours(text: &str) -> String {
+    let mut pieces = text.split("\u{1b}[");
+    let first = pieces.next().unwrap_or_default();
+    let rest = pieces.map(|piece| {
+        let after_numbers = piece.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';');
+        after_numbers.strip_prefix('m').unwrap_or(piece)
+    });
+    [first].into_iter().chain(rest).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn pieces_of_one_step_join_and_colours_are_dropped() {
+        let mut output = Output::default();
+        output.add(1, "\u{1b}[1;32mput\u{1b}[0m");
+        output.add(1, " 7\r\nnext");
+        output.add(2, " step\n");
+        let lines: Vec<_> =
+            output.up_to(2).iter().map(|line| (line.position, &*line.text)).collect();
+        assert_eq!(lines, [(1, "put 7"), (1, "next"), (2, " step")]);
     }
 }

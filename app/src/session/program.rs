@@ -290,6 +290,7 @@ impl Session {
             Report::Ended(outcome) => self.run_ended(outcome),
             Report::Exited { death, outcome } => {
                 child.pid = None;
+                let before = run.trace.outcome().clone();
                 let outcome = outcome.unwrap_or_else(|| {
                     Arc::make_mut(&mut run.trace).conclude(death);
                     run.trace.outcome().clone()
@@ -298,7 +299,7 @@ impl Session {
                     return self.detach(Detached::Killed(death));
                 }
                 output.complete_through(child.position);
-                if child.owns_trace {
+                if *run.trace.outcome() != before {
                     self.edition.0 += 1;
                     self.trace_changed();
                 }

@@ -14,6 +14,7 @@ use super::{
     dialogs::{Dialog, Verdict},
     dock::Dock,
     jobs::{self, Done, Job, Opened, Source},
+    panels::Panel,
     preferences::{Preferences, ZOOMS},
     start::StartPage,
     theme, toolbar,
@@ -23,7 +24,7 @@ use super::{
 use crate::{
     environment::Environment,
     export,
-    session::{Move, Session},
+    session::{Command, Move, RunsCommand, Session},
     store::{self, approvals, atomic, recovery, runs_file},
     target,
     task::Waker,
@@ -144,7 +145,16 @@ impl App {
     fn handle(&mut self, ctx: &Context, intent: Intent) {
         ctx.request_repaint();
         match (intent, &mut self.workspace) {
-            (Intent::Session(command), Some(workspace)) => workspace.command(command),
+            (Intent::Session(command), Some(workspace)) => {
+                if let Command::Runs(RunsCommand::Delete(_)) = command {
+                    let undo = actions::UNDO.shortcut_text(ctx);
+                    self.notice = Some(Notice::new(
+                        Tone::Success,
+                        format!("The run was deleted. {undo} brings it back."),
+                    ));
+                }
+                workspace.command(command);
+            }
             (Intent::View(intent), Some(workspace)) => {
                 if let Some(further) = workspace.view(intent) {
                     self.handle_look(ctx, further);
@@ -300,6 +310,7 @@ impl App {
         let session =
             Session::new(self.environment.clone(), self.waker.clone(), opened.tree, restored_from);
         self.workspace = Some(Workspace::new(session, opened.title, path));
+        self.preferences.dock.bring_forward(Panel::Diagram);
         let reassurance = left_unsaved
             .then(|| "Your unsaved runs are kept. The gallery offers to restore them.".to_owned());
         self.notice = opened.remark.or(reassurance).map(|text| Notice::new(Tone::Success, text));

@@ -189,8 +189,13 @@ impl<'a> Desk<'a> {
     /// `Event 7: philosopher-1, P chopstick-1`. It is the request's accessible name.
     pub fn title(&self, asked: Asked, request: Event) -> String {
         let (catalog, who) = (self.catalog(), &self.names()[request.thread]);
+        let within = if request.op.text().is_some() || request.op.condition().is_some() {
+            " in"
+        } else {
+            ""
+        };
         let what = format!(
-            "{who}, {} {}",
+            "{who}, {}{within} {}",
             phrase::label(catalog, request.op),
             phrase::operand(catalog, request.op)
         );

@@ -93,7 +93,7 @@ impl Job {
             };
             // A single run is recorded as it comes: delays would make a long one take minutes.
             let attempts = Attempts { seed: (tries > 1).then(|| fastrand::u32(..).into()), tries };
-            let (trace, done) = runner.record(&tempfile::tempfile()?, attempts, || ())?;
+            let (trace, done) = runner.record(&tempfile::tempfile()?, attempts, drop)?;
             let remark = (tries > 1).then(|| match trace.outcome() {
                 Outcome::Completed => format!("None of {done} runs failed, which does not show that none can. This is the last."),
                 outcome => format!("Run {done} ended in a {}.", outcome.name()),

@@ -148,6 +148,15 @@ fn message(desk: &Desk<'_>, refusal: Option<&str>) -> (MaterialIcon, Color32, St
         None => "The program is paused before its first permit. Press F10 to grant one.".to_owned(),
     };
     if let Some(trigger) = session.stopped_by() {
+        let next = session.next_thread().and_then(|thread| desk.state().ready(thread));
+        let told = match next.filter(|_| !trigger.looks_back()) {
+            Some(next) => format!(
+                "Next: {}, at {}.",
+                phrase::asks(desk.catalog(), next),
+                desk.catalog()[next.place].short()
+            ),
+            None => told,
+        };
         return (
             ICON_CIRCLE,
             palette.danger,
@@ -173,6 +182,9 @@ fn message(desk: &Desk<'_>, refusal: Option<&str>) -> (MaterialIcon, Color32, St
             ending.to_owned()
         } else if told.contains(ending) {
             told
+        } else if *trace.outcome() == Outcome::Panic {
+            // The last step is then mostly main passing the panic on.
+            format!("The run failed: {ending}")
         } else {
             format!("{told} {ending}")
         },

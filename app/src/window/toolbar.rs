@@ -34,7 +34,7 @@ pub fn show(ui: &mut Ui, situation: Situation<'_>, speed: &mut f32, intents: &mu
 
 fn menus(ui: &mut Ui, situation: Situation<'_>, intents: &mut Vec<Intent>) {
     for (title, groups) in MENUS {
-        ui.menu_button(title, |ui| {
+        let contents = |ui: &mut Ui| {
             ui.spacing_mut().item_spacing.y = 2.0;
             ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
             for (index, group) in groups.iter().enumerate() {
@@ -72,13 +72,22 @@ fn menus(ui: &mut Ui, situation: Situation<'_>, intents: &mut Vec<Intent>) {
                     },
                 );
             }
+        };
+        let height = ui.ctx().content_rect().height() - 64.0;
+        ui.menu_button(title, |ui| {
+            egui::ScrollArea::vertical()
+                .min_scrolled_height(height)
+                .max_height(height)
+                .show(ui, contents)
         });
     }
 }
 
 fn menu_item(ui: &mut Ui, action: &Action, situation: Situation<'_>, intents: &mut Vec<Intent>) {
     let intent = (action.effect)(situation);
+    let is_chosen = matches!(intent, Some(Intent::Look(LookIntent::Theme(theme))) if theme == situation.preferences.theme);
     let button = Button::new((widgets::icon(action.icon), action.label))
+        .selected(is_chosen)
         .shortcut_text(action.shortcut_text(ui.ctx()));
     if ui
         .add_enabled(intent.is_some(), button)
@@ -104,7 +113,7 @@ fn controls(
     intents: &mut Vec<Intent>,
 ) {
     let palette = theme::palette(ui.ctx());
-    let is_roomy = ui.available_width() > 900.0;
+    let (is_roomy, is_cramped) = (ui.available_width() > 900.0, ui.available_width() < 700.0);
     let is_running = session.is_moving() && !session.is_playing() && !session.is_stepping();
     ui.spacing_mut().item_spacing.x = 4.0;
     for (action, weight) in [
@@ -119,6 +128,7 @@ fn controls(
         let intent = (action.effect)(situation);
         let button = match weight {
             Weight::IconOnly => Button::new(widgets::icon(action.icon)).frame_when_inactive(false),
+            Weight::Labelled if is_cramped => Button::new(widgets::icon(action.icon)),
             Weight::Labelled => {
                 Button::new((widgets::icon(action.icon), action.label)).min_size([96.0, 0.0].into())
             }
@@ -154,7 +164,9 @@ fn controls(
             &text(length).replace(|c: char| c.is_ascii_digit(), "0"),
             &theme::regular(13.0),
         );
-        ui.add_sized([width, 20.0], egui::Label::new(text(position)));
+        if ui.available_width() > width {
+            ui.add_sized([width, 20.0], egui::Label::new(text(position)));
+        }
         if ui.available_width() > 50.0
             && let Some(position) = widgets::scrubber(ui, palette, position, length)
         {

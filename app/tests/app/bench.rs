@@ -21,7 +21,7 @@ use synscope_model::{Target, Trace};
 pub const SYNSCOPE: &str = env!("CARGO_BIN_EXE_synscope");
 
 /// Only a broken product ever waits this long.
-const PATIENCE: Duration = Duration::from_secs(60);
+const PATIENCE: Duration = Duration::from_secs(20);
 
 pub fn testbed() -> String {
     let path = Path::new(SYNSCOPE).with_file_name("examples").join("testbed");
@@ -151,7 +151,7 @@ impl Bench {
     pub fn record(&self, target: &Target, seed: u64) -> Trace {
         let attempts = Attempts { seed: Some(seed), tries: 1 };
         self.with_runner(target, |runner| {
-            runner.record(&tempfile::tempfile().unwrap(), attempts, || ())
+            runner.record(&tempfile::tempfile().unwrap(), attempts, drop)
         })
         .unwrap()
         .0

@@ -176,6 +176,8 @@ fn a_strangers_trace_starts_no_command_until_it_is_named() {
 #[test]
 fn bad_usage_is_status_2_with_the_cause() {
     let bench = Bench::new();
+    bench.recording("lock-order.syn");
+    assert!(bench.run("synscope --json show").json()["error"].is_string());
     for (line, cause) in [
         ("record -o x.syn", "name a program"),
         ("record -o x.syn --sample dinning", "the samples are dining,"),
@@ -184,6 +186,8 @@ fn bad_usage_is_status_2_with_the_cause() {
         ("record -o x.syn --sample dining -p fix=maybe", "one of none, odd, seats"),
         ("record -o x.syn --sample dining -p n", "key=value"),
         ("record -o nowhere/x.syn --sample dining", "folder does not exist"),
+        ("record -o x.syn ./mine", "goes after `--`"),
+        ("export lock-order.syn --format svg -o ./lock-order.syn", "is the input"),
         ("show missing.syn", "cannot open missing.syn"),
         ("recrod", "neither a file nor a command"),
         ("", "no display"),

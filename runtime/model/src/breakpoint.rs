@@ -72,6 +72,13 @@ pub enum Comparison {
     AtMost,
 }
 
+impl Trigger {
+    /// Whether it fires on what a step has done, and not on the event that comes next.
+    pub fn looks_back(&self) -> bool {
+        matches!(self, Self::Level { .. } | Self::Text { .. } | Self::Deadlock | Self::Panic)
+    }
+}
+
 impl Gauge {
     pub fn read(&self, catalog: &Catalog, state: &State, object: ObjectId) -> u64 {
         let monitor = state[object].as_monitor();

@@ -197,6 +197,7 @@ impl Catalog {
         &self.places
     }
 
+    #[inline]
     pub fn thread_with(&self, key: Key) -> Option<ThreadId> {
         self.threads().find(|&thread| self[thread].key == key)
     }

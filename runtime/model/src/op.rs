@@ -95,6 +95,7 @@ impl Op {
     }
 
     /// The object operated on. Spawn and join have none.
+    #[inline]
     pub fn object(self) -> Option<ObjectId> {
         match self {
             Self::Spawn(_) | Self::Join(_) => None,
@@ -168,6 +169,7 @@ impl Op {
     }
 
     /// Whether threads compete for this operation. All others are forced by what came before.
+    #[inline]
     pub fn can_race(self) -> bool {
         use OpKind::{Enter, Lock, P, Read, Reenter, V, Write};
         matches!(self.kind(), P | V | Lock | Enter | Reenter | Read | Write)
@@ -218,6 +220,7 @@ impl Event {
     }
 
     /// The threads that this event's step sets running, in the order in which a replay runs them.
+    #[inline]
     pub fn set_running(self) -> impl Iterator<Item = ThreadId> {
         self.op.spawned().into_iter().chain([self.thread])
     }

@@ -12,7 +12,7 @@ use std::{
 use rustc_hash::FxHashMap;
 use synscope_model::{
     Catalog, ConditionId, End, Event, Misuse, ObjectId, ObjectKind, Op, OpRecord, Origin, Outcome,
-    Place, PlaceId, Record, Refusal, Request, State, ThreadId, words::phrase,
+    Place, PlaceId, Record, Refusal, Request, State, Status, ThreadId, words::phrase,
 };
 
 use crate::{handle::Home, os::Journal};
@@ -225,7 +225,7 @@ impl Ledger {
     /// Looks for a cycle of owners through a thread that has just blocked. Returns whether it is
     /// the run's first.
     pub fn note_cycle(&mut self, thread: ThreadId) -> bool {
-        if self.cycle_at.is_some() {
+        if self.cycle_at.is_some() || !matches!(self.state.status(thread), Status::Blocked(..)) {
             return false;
         }
         let Some(cycle) = self.state.owner_cycle(thread) else { return false };

@@ -38,18 +38,16 @@ pub fn show(ui: &mut Ui) {
         color,
         pattern: Pattern::Dotted,
     };
-    let diamond = |cell: Rect| {
-        let half = |y: f32| Mark::Triangle {
-            corners: [vec2(-5.0, 0.0), vec2(5.0, 0.0), vec2(0.0, y)].map(|v| cell.center() + v),
-            color: palette.race,
-        };
-        vec![half(-5.0), half(5.0)]
-    };
-    let key: [(&dyn Fn(Rect) -> Vec<Mark>, _); 5] = [
+    let diamond = |cell: Rect| Mark::diamond(cell.center(), palette.race).into();
+    let key: [(&dyn Fn(Rect) -> Vec<Mark>, _); 6] = [
         (&|cell| across(cell, Pattern::Solid), "An operation that completes."),
         (
             &|cell| across(cell, Pattern::Dashed),
-            "A request that has not completed by the end of the run.",
+            "A request that is still blocked at the end of the run.",
+        ),
+        (
+            &|cell| across(cell, Pattern::Dotted),
+            "A request that is ready, where the run has not gone further yet.",
         ),
         (&|cell| vec![bar(cell, tint(color, 0.17)), dotted(cell)], "The thread is blocked."),
         (

@@ -48,6 +48,12 @@ impl Inspector {
                     blocked::explain(desk.trace, desk.session.cursor(), request.thread)
                 });
                 const ENDS: usize = 12;
+                if let [_, _, _, .., root] = &lines[..] {
+                    ui.colored_label(
+                        desk.palette.race,
+                        widgets::one_line(&format!("In the end: {root}")),
+                    );
+                }
                 for (index, line) in lines.iter().enumerate() {
                     if index < ENDS || index + ENDS >= lines.len() {
                         ui.label(widgets::one_line(line));

@@ -83,7 +83,7 @@ impl Output {
             }
             let end = widgets::fitted(
                 ui,
-                pos2(rect.left() + left + 52.0, y),
+                pos2(rect.left() + left + 58.0, y),
                 rect.right() - 12.0,
                 &line.text,
                 FontId::monospace(12.0),

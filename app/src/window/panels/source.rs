@@ -5,7 +5,7 @@ use std::{collections::HashMap, sync::Arc};
 use egui::{Align2, FontId, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 use egui_extras::syntax_highlighting::{CodeTheme, TokenType, highlight};
 use egui_material_icons::icons::ICON_CODE;
-use synscope_model::{Asked, Place, ThreadId, Trigger};
+use synscope_model::{Asked, Life, Place, ThreadId, Trigger};
 
 use crate::{
     palette::{Palette, tint},
@@ -89,12 +89,7 @@ impl Source {
 
         let mut threads_at = HashMap::<u32, Vec<ThreadId>>::new();
         for &thread in desk.names().threads() {
-            if let Some(place) = desk
-                .state()
-                .request(thread)
-                .map(|request| &catalog[request.place])
-                .filter(|place| place.file == file)
-            {
+            if let Some(place) = place_of(desk, thread).filter(|place| place.file == file) {
                 threads_at.entry(place.line).or_default().push(thread);
             }
         }
@@ -130,12 +125,34 @@ fn code_theme(ui: &Ui, palette: &Palette) -> CodeTheme {
     theme
 }
 
+/// Where a thread waits, or where it panicked.
+fn place_of<'a>(desk: &Desk<'a>, thread: ThreadId) -> Option<&'a Place> {
+    match desk.state().life(thread) {
+        Life::Panicked => desk.trace.panic_place(thread),
+        _ => Some(&desk.catalog()[desk.state().request(thread)?.place]),
+    }
+}
+
 fn selected_place<'a>(desk: &Desk<'a>) -> Option<&'a Place> {
     Some(&desk.catalog()[desk.trace.asked(desk.shared.selection?)?.place])
 }
 
-/// Where the next permit goes; or at the end, where a thread is stuck or the last one ran.
+/// Where a panic has just been; or the next permit goes; or a thread is stuck; or the last one ran.
 fn current_place<'a>(desk: &Desk<'a>) -> Option<&'a Place> {
+    let is_over = desk.position() == desk.trace.len();
+    let just_panicked = |&thread: &ThreadId| {
+        is_over
+            || desk.trace.last_step_of(thread, usize::MAX).map(|last| last.number())
+                == Some(desk.position())
+    };
+    if let Some(place) = desk
+        .trace
+        .first_panic()
+        .filter(just_panicked)
+        .and_then(|thread| desk.trace.panic_place(thread))
+    {
+        return Some(place);
+    }
     let next = desk.session.next_thread().and_then(|thread| desk.state().request(thread));
     let stuck = || {
         desk.state().waits().map(|wait| wait.request).find(|request| request.op.object().is_some())
@@ -162,7 +179,11 @@ impl Listing<'_> {
             .find(|&&thread| Some(thread) == desk.session.next_thread())
             .or(threads.first())
         {
-            ui.painter().rect_filled(rect, 0.0, tint(desk.color(first), 0.14));
+            let panicked =
+                threads.iter().any(|&thread| desk.state().life(thread) == Life::Panicked);
+            let fill =
+                if panicked { tint(palette.danger, 0.28) } else { tint(desk.color(first), 0.14) };
+            ui.painter().rect_filled(rect, 0.0, fill);
         }
         if selected_place(desk).is_some_and(is_here) {
             ui.painter().rect_stroke(

@@ -62,10 +62,22 @@ fn row(ui: &mut Ui, desk: &mut Desk<'_>, thread: ThreadId, rect: Rect) {
             ),
             palette.danger,
         ),
+        // Threads run one at a time, and a step can set two of them running.
+        Status::Running
+            if !is_busy && matches!(desk.session.activity(), Activity::InOwnCode(_)) =>
+        {
+            ("waits for its turn to run".to_owned(), palette.muted)
+        }
         Status::Running => ("running its own code".to_owned(), palette.race),
         Status::Unborn => ("not spawned yet".to_owned(), palette.faint),
         Status::Returned => ("ended".to_owned(), palette.faint),
-        Status::Panicked => ("panicked".to_owned(), palette.danger),
+        Status::Panicked => {
+            let at = desk
+                .trace
+                .panic_place(thread)
+                .map_or(String::new(), |place| format!(" at {}", place.short()));
+            (format!("panicked{at}"), palette.danger)
+        }
     };
     let wish = match status {
         Status::Blocked(_, synscope_model::Obstacle::NoSignal(condition)) => {
@@ -201,7 +213,14 @@ fn facts(desk: &Desk<'_>, thread: ThreadId, status: Status) -> Vec<String> {
         }
         Status::Ready(request) => facts.push(desk.catalog()[request.place].short()),
         Status::Running => facts.insert(0, status::last_seen(desk, thread)),
-        Status::Unborn | Status::Returned | Status::Panicked => {}
+        Status::Panicked => {
+            if let Some(synscope_model::End::Panicked { message, .. }) =
+                &desk.trace.thread(thread).end
+            {
+                facts.insert(0, message.clone());
+            }
+        }
+        Status::Unborn | Status::Returned => {}
     }
     facts
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use egui::{Align2, Color32, Painter, Pos2, Rect, Sense, Stroke, Ui, pos2, vec2};
-use egui_plot::{GridMark, Line, Plot, PlotBounds, PlotPoint, PlotTransform};
+use egui_plot::{GridMark, Plot, PlotBounds, PlotPoint, PlotTransform};
 use synscope_model::{Asked, Cursor, EventId, EventList, Gauge, ObjectId, ObjectKind, Trace};
 
 use crate::{
@@ -94,7 +94,6 @@ impl Timelines {
             (start - 1.0).max(0.0) as usize..((start + span).ceil() as usize).min(rows.count());
         let view = View { lanes, rows, visible, event_width, start, width: area.width() };
 
-        let curves = view.curves(desk);
         let bounds = PlotBounds::from_min_max(
             [start, -self.lanes.top - lanes_in_view],
             [start + span, -self.lanes.top],
@@ -117,11 +116,12 @@ impl Timelines {
             .min_size(vec2(1.0, 1.0))
             .grid_color(palette.border)
             .sense(Sense::CLICK | Sense::DRAG);
+        let last_event = desk.trace.len() as f64;
         let stride = widgets::round_stride(90.0 / event_width) as f64;
         let plot = plot.x_axis_formatter(|mark, _| format!("{}", mark.value as i64)).x_grid_spacer(
             move |grid| {
-                let marks =
-                    (grid.bounds.0 / stride).ceil() as i64..=(grid.bounds.1 / stride) as i64;
+                let marks = (grid.bounds.0 / stride).ceil() as i64
+                    ..=(grid.bounds.1.min(last_event) / stride) as i64;
                 marks
                     .map(|mark| GridMark { value: mark as f64 * stride, step_size: stride })
                     .collect()
@@ -130,10 +130,7 @@ impl Timelines {
         let mut plot_ui =
             ui.new_child(egui::UiBuilder::new().max_rect(area.with_max_y(panel.bottom())));
         plot_ui.style_mut().text_styles.insert(egui::TextStyle::Body, theme::regular(11.0));
-        let shown = plot.show(&mut plot_ui, |plot| {
-            plot.set_plot_bounds(bounds);
-            curves.into_iter().for_each(|curve| plot.line(curve));
-        });
+        let shown = plot.show(&mut plot_ui, |plot| plot.set_plot_bounds(bounds));
         let (transform, response) =
             (shown.transform, shown.response.accessible_name("Timelines plot"));
         if let Some(pointer) =
@@ -141,6 +138,7 @@ impl Timelines {
         {
             desk.send(Move::Seek(transform.value_from_position(pointer).x.max(0.0) as usize));
         }
+        ui.painter_at(*transform.frame()).add(view.curves(desk, &transform));
         view.names(ui, desk, &transform, panel);
         view.events(ui, desk, &transform);
         if objects.len() as f64 > lanes_in_view + 0.01 {
@@ -272,33 +270,45 @@ impl View {
         all
     }
 
-    fn curves(&self, desk: &Desk<'_>) -> Vec<Line<'static>> {
-        let mut lines = Vec::new();
+    /// Each step of each curve, as a filled bar with a line on top and up its side.
+    fn curves(&self, desk: &Desk<'_>, transform: &PlotTransform) -> egui::Mesh {
+        let mut mesh = egui::Mesh::default();
         for &(lane, object) in &self.lanes {
             let all = self.series(desk.trace, object);
             let highest =
                 all.iter().flat_map(|series| &series.steps).map(|step| step.1).max().unwrap_or(0);
             let highest = highest.max(desk.trace.object(object).highest_level.into()).max(1) as f64;
-            let floor = -(lane as f64) - 0.88;
+            let y = |level: u64| {
+                transform
+                    .position_from_point_y(-(lane as f64) - 0.88 + 0.72 * level as f64 / highest)
+                    .round()
+            };
+            let x = |position: f64| transform.position_from_point_x(position).round();
             for mut series in all {
-                series.steps.dedup_by_key(|step| step.1);
-                let ends = series
-                    .steps
-                    .iter()
-                    .skip(1)
-                    .map(|step| step.0)
-                    .chain([self.visible.end as f64 + 1.0]);
-                let corners = series.steps.iter().zip(ends).flat_map(|(&(from, level), to)| {
-                    [from, to].map(|x| [x, floor + 0.72 * level as f64 / highest])
-                });
                 let color =
                     if series.is_entry_queue { desk.palette.accent } else { desk.palette.faint };
-                // At a width of one pixel or less, the tessellator joins a path's two ends.
-                let line = Line::new("", corners.collect::<Vec<_>>()).width(1.4).color(color);
-                lines.push(line.allow_hover(false).fill(floor as f32).fill_alpha(0.04));
+                series.steps.dedup_by_key(|step| step.1);
+                let last = series.steps.last().map(|step| (self.visible.end as f64 + 1.0, step.1));
+                for (&(from, level), (to, next)) in
+                    series.steps.iter().zip(series.steps.iter().skip(1).copied().chain(last))
+                {
+                    let (left, right, top) = (x(from), x(to), y(level));
+                    mesh.add_colored_rect(
+                        Rect::from_x_y_ranges(left..=right, top..=y(0)),
+                        tint(color, 0.16),
+                    );
+                    mesh.add_colored_rect(
+                        Rect::from_x_y_ranges(left..=right, top..=top + 1.0),
+                        color,
+                    );
+                    mesh.add_colored_rect(
+                        Rect::from_two_pos(pos2(right, top), pos2(right + 1.0, y(next))),
+                        color,
+                    );
+                }
             }
         }
-        lines
+        mesh
     }
 
     fn names(&self, ui: &Ui, desk: &Desk<'_>, transform: &PlotTransform, panel: Rect) {
@@ -312,7 +322,7 @@ impl View {
             painter.hline(panel.x_range(), bottom, Stroke::new(1.0, tint(palette.border, 0.6)));
             let curves: &[(&str, Color32)] = match desk.catalog()[object].kind {
                 ObjectKind::Monitor { .. } => {
-                    &[("entry queue", palette.accent), ("in a wait or signal", palette.faint)]
+                    &[("entry queue", palette.accent), ("other queues", palette.faint)]
                 }
                 ObjectKind::Variable => &[],
                 ObjectKind::Lock | ObjectKind::RecursiveLock => &[("depth", palette.faint)],
@@ -425,20 +435,14 @@ impl View {
         painter.circle(centre, radius - 0.6, fill, Stroke::new(1.2, color));
         let initials = desk.names().initials(request.thread);
         if radius >= 8.0 {
-            let short: String =
-                initials.chars().rev().take(2).collect::<Vec<_>>().into_iter().rev().collect();
-            let text = if initials.ends_with(|c: char| c.is_ascii_digit()) {
-                short
+            let number = initials.trim_start_matches(|c: char| !c.is_ascii_digit());
+            let text = if number.len() > 1 {
+                number.to_owned()
             } else {
                 initials.chars().take(2).collect()
             };
-            painter.text(
-                centre,
-                Align2::CENTER_CENTER,
-                widgets::one_line(&text),
-                theme::semibold(9.5),
-                ink,
-            );
+            let font = theme::semibold(if text.len() > 2 { 8.0 } else { 9.5 });
+            painter.text(centre, Align2::CENTER_CENTER, widgets::one_line(&text), font, ink);
         }
         if asked.event().is_some_and(|event| desk.is_racing(event)) {
             widgets::paint_race_mark(

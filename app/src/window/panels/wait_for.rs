@@ -46,6 +46,7 @@ impl WaitFor {
         waits.sort_by_key(|wait| wait.request.op.object().is_none());
         let (headline, color) = match (state.is_deadlocked(), cycle.len()) {
             (true, 0) => ("Deadlock: no thread can go on".to_owned(), palette.danger),
+            (true, 1) => ("Deadlock: a thread waits for itself".to_owned(), palette.danger),
             (true, length) => (
                 format!("Deadlock: a cycle of {}", phrase::count(length, "thread")),
                 palette.danger,

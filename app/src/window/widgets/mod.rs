@@ -232,12 +232,17 @@ pub fn choice<T: Clone + PartialEq>(
     let shown = chosen.as_ref().map_or(RichText::new(name).weak(), |chosen| {
         short_name(ui, &text(chosen), 110.0, &font).into()
     });
+    let layer = ui.layer_id();
     let list = egui::ComboBox::from_id_salt(name)
         .width(70.0)
         .height(460.0)
         .selected_text(shown)
         .show_ui(ui, |ui| {
             ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+            // A dialog that was clicked last would otherwise cover its own list.
+            if layer.order == ui.layer_id().order {
+                ui.ctx().set_sublayer(layer, ui.layer_id());
+            }
             ui.spacing_mut().item_spacing.y = 0.0;
             ui.selectable_value(chosen, None, "Any");
             for option in options {

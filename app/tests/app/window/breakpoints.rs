@@ -53,7 +53,7 @@ fn filters_states_and_occurrences_stop_where_they_should() {
         ),
         (
             "dining-completed.syn",
-            &["On a number", "On object", "chopstick-1", "Comparison", "exactly"],
+            &["On a number", "On object", "chopstick-1", "Comparison", "exactly", "Number", "=0"],
             &[7, 10],
         ),
         ("lost-update.syn", &["On a text", "On object", "x", "Text", "=1"], &[5]),
@@ -66,6 +66,14 @@ fn filters_states_and_occurrences_stop_where_they_should() {
         add(&mut window, inputs);
         assert_eq!(stops(&mut window), expected, "{inputs:?}");
     }
+}
+
+#[test]
+fn the_forms_lists_can_be_used_more_than_once() {
+    let bench = Bench::new();
+    let mut window = Window::on_recording(&bench, "buffer-sc.syn");
+    add(&mut window, &["By thread", "main", "By thread", "producer-1", "By thread", "consumer-2"]);
+    window.sees("Enable: any event by consumer-2");
 }
 
 #[test]

@@ -192,7 +192,7 @@ fn runs_are_switched_compared_renamed_deleted_and_brought_back() {
     window.press_with(Modifiers::COMMAND, Key::Z).settle();
     assert_eq!(window.session().tree().runs().len(), 1);
     assert_eq!(
-        window.press_with(Modifiers::COMMAND, Key::Y).settle().sequence("buffer")[..3],
+        window.press_with(Modifiers::COMMAND, Key::Y).click(FORK).settle().sequence("buffer")[..3],
         BARGED
     );
 }

@@ -96,7 +96,7 @@ fn why_blocked_follows_owners_and_missing_signals_to_the_root() {
         .press(Key::F5)
         .settle()
         .click("Why is main blocked?")
-        .sees("That leads back to saver, so none of them can ever go on.");
+        .sees("The chain leads back to saver, so none of them can ever go on.");
 
     let mut window = Window::on_recording(&bench, "buffer-sc.syn");
     window

@@ -10,9 +10,15 @@ use crate::bench::Bench;
 fn one_button_finds_the_deadlock_and_it_opens_as_a_run() {
     let bench = Bench::new();
     let mut window = Window::on_recording(&bench, "dining-completed.syn");
-    window.click("Search tab").click("Explore from the start").sees("Every sequence was run: 1 of 31 sequences failed.");
+    window
+        .click("Search tab")
+        .click("Explore from the start")
+        .sees("Every sequence was run: 1 of 31 sequences failed.");
     window.sees("31 sequences, 1 failed").click("Open the deadlock in P at dining.rs").settle();
-    window.sees("Run “Found: deadlock in P at dining.rs").sees("Deadlock: a cycle of 5 threads").sees("Live · deadlocked");
+    window
+        .sees("Run “Found: deadlock in P at dining.rs")
+        .sees("Deadlock: a cycle of 5 threads")
+        .sees("Live · deadlocked");
     assert_eq!(window.click("Open the deadlock").session().tree().runs().len(), 2);
 }
 
@@ -21,15 +27,25 @@ fn a_search_from_here_keeps_the_events_so_far() {
     let bench = Bench::new();
     let mut window = Window::on_recording(&bench, "dining-completed.syn");
     // Philosopher 0 has both chopsticks, which settles two of the five races.
-    window.step(7).press_with(Modifiers::SHIFT, Key::F7).sees("There is no failure: every sequence was run, 8 in all.").sees("After event 7");
+    window
+        .step(7)
+        .press_with(Modifiers::SHIFT, Key::F7)
+        .sees("There is no failure: every sequence was run, 8 in all.")
+        .sees("After event 7");
 }
 
 #[test]
 fn a_long_search_has_live_counts_and_can_be_cancelled() {
     let bench = Bench::new();
-    let mut window = Window::debugging(&bench, sample("buffer-monitor", &["producers=7", "consumers=7"]));
-    window.press(Key::F7).until("some have been counted", |window| window.named("sequences, 0 failed").iter().any(|count| !count.starts_with('0')));
-    window.sees("Sequences over time").click("Cancel the search").sees("but another may. The search was cancelled.");
+    let mut window =
+        Window::debugging(&bench, sample("buffer-monitor", &["producers=7", "consumers=7"]));
+    window.press(Key::F7).until("some have been counted", |window| {
+        window.named("sequences, 0 failed").iter().any(|count| !count.starts_with('0'))
+    });
+    window
+        .sees("Sequences over time")
+        .click("Cancel the search")
+        .sees("but another may. The search was cancelled.");
 }
 
 fn two_locks(second_thread_starts_with: usize) {
@@ -53,6 +69,10 @@ fn a_failing_check_names_a_trace_in_which_the_window_replays_that_test() {
 
     let bench = Bench::new();
     let mut window = Window::on(&bench, command[1].as_ref());
-    window.sees("replays_that_test --exact").click("Run this command").settle().sees("Live · paused");
+    window
+        .sees("replays_that_test --exact")
+        .click("Run this command")
+        .settle()
+        .sees("Live · paused");
     window.step(4).sees("Live · deadlocked").click("Source tab").sees("with locker and locker#2");
 }

@@ -92,6 +92,7 @@ impl ObjectState {
         }
     }
 
+    #[inline]
     pub fn check(&self, thread: ThreadId, op: Op) -> Result<(), Refusal> {
         match self {
             Self::Semaphore(semaphore) => semaphore.check(op),

@@ -76,6 +76,7 @@ impl State {
         self.admits(thread, op)
     }
 
+    #[inline]
     fn admits(&self, thread: ThreadId, op: Op) -> Verdict {
         match (op, op.object()) {
             (_, Some(object)) => self[object].check(thread, op),
@@ -128,6 +129,7 @@ impl State {
         self.threads[thread.index()].completed
     }
 
+    #[inline]
     pub fn status(&self, thread: ThreadId) -> Status {
         match (self.life(thread), self.request(thread)) {
             (Life::Unborn, _) => Status::Unborn,
@@ -143,6 +145,7 @@ impl State {
     }
 
     /// The event that granting the thread a permit would complete, if it is ready.
+    #[inline]
     pub fn ready(&self, thread: ThreadId) -> Option<Event> {
         match self.status(thread) {
             Status::Ready(request) => Some(request.by(thread)),

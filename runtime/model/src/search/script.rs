@@ -13,6 +13,7 @@ pub struct Step {
 }
 
 impl Step {
+    #[inline]
     pub fn of(catalog: &Catalog, event: Event) -> Self {
         let name = event.op.object().map_or(0, |object| catalog[object].name_digest);
         Self { thread: catalog[event.thread].key, check: name ^ event.op.kind() as u32 }

@@ -193,6 +193,14 @@ impl Trace {
         })
     }
 
+    /// Where a thread panicked, if it did and that is known.
+    pub fn panic_place(&self, thread: ThreadId) -> Option<&crate::Place> {
+        match self.thread(thread).end.as_ref()? {
+            End::Panicked { at, .. } => at.as_ref(),
+            End::Returned | End::Died(_) => None,
+        }
+    }
+
     /// The thread that panics first in a replay.
     pub fn first_panic(&self) -> Option<ThreadId> {
         let panicked = |&t: &ThreadId| matches!(self.thread(t).end, Some(End::Panicked { .. }));

@@ -15,7 +15,7 @@ pub fn explain(trace: &Trace, cursor: &Cursor, thread: ThreadId) -> Vec<String> 
                 true => "none of them can ever go on",
                 false => "only another thread can free them",
             };
-            lines.push(format!("That leads back to {}, so {verdict}.", &names[thread]));
+            lines.push(format!("The chain leads back to {}, so {verdict}.", &names[thread]));
             return lines;
         }
         let place = catalog[wait.request.place].short();

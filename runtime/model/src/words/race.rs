@@ -18,7 +18,7 @@ pub fn rival(trace: &Trace, rival: Asked) -> String {
     let who = &trace.names()[trace.asked_after(rival).0];
     match rival {
         Asked::Completed(event) => format!("{who} (event {event})"),
-        Asked::Pending(_) => format!("{who} (still waiting at the end)"),
+        Asked::Pending(_) => format!("{who} (not granted in this run)"),
     }
 }
 

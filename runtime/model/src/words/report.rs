@@ -36,8 +36,10 @@ pub fn thread_end(trace: &Trace, thread: ThreadId) -> Option<String> {
     let who = &trace.names()[thread];
     Some(match trace.thread(thread).end.as_ref()? {
         End::Returned => format!("{who} has ended."),
-        End::Panicked { message, at: Some(at) } => format!("{who} panicked at {at}: {message}"),
-        End::Panicked { message, at: None } => format!("{who} panicked: {message}"),
+        End::Panicked { message, at } => {
+            let at = at.as_ref().map_or(String::new(), |at| format!(" at {at}"));
+            format!("{who} panicked{at}: {}.", message.trim_end_matches(['.', '\n']))
+        }
         End::Died(death) => {
             let last = trace.thread(thread).events.last().map(|&event| trace[event].place);
             let place = &trace.catalog()[last.unwrap_or(trace.catalog()[thread].origin.place)];

@@ -210,6 +210,7 @@ impl Scheduler for Serial {
 
     fn ordered(&mut self, floor: &mut Floor, order: Order) -> Progress {
         if order == Order::Where {
+            floor.ledger.publish_requests();
             if let (Some(&thread), Some(link)) = (self.running.first(), &mut floor.link) {
                 link.send(&Notice::Busy {
                     events: floor.ledger.events,

@@ -25,7 +25,7 @@ pub struct Form {
     object: Option<synscope_model::Key>,
     gauge: Option<Gauge>,
     comparison: Option<Comparison>,
-    number: u64,
+    number: Option<u64>,
     text: String,
     whole: bool,
     occurrence: Option<Trigger>,
@@ -34,10 +34,11 @@ pub struct Form {
 impl Form {
     /// Returns whether it is to stay open.
     pub fn show(&mut self, ctx: &Context, desk: &mut Desk<'_>) -> bool {
-        let modal = egui::Modal::new(Id::unique("breakpoint"))
-            .frame(egui::Frame::window(&ctx.global_style()));
+        let id = Id::unique("breakpoint");
+        let area = egui::Modal::default_area(id).anchor(egui::Align2::CENTER_TOP, [0.0, 90.0]);
+        let modal = egui::Modal::new(id).area(area).frame(egui::Frame::window(&ctx.global_style()));
         let shown = modal.show(ctx, |ui| {
-            ui.set_width(480.0);
+            ui.set_width(520.0);
             ui.spacing_mut().item_spacing.y = 10.0;
             ui.heading("Add a breakpoint");
             ui.horizontal(|ui| {
@@ -56,9 +57,15 @@ impl Form {
                 Kind::Text => self.on_text(ui, desk),
                 Kind::Occurrence => self.on_occurrence(ui, desk),
             };
-            ui.weak(trigger.as_ref().map_or("Choose what to stop on.".to_owned(), |trigger| {
-                widgets::one_line(&format!("Stop on: {}.", describe_trigger(desk.trace, trigger)))
-            }));
+            ui.weak(trigger.as_ref().map_or(
+                "Choose the object and what it must be, or an occurrence.".to_owned(),
+                |trigger| {
+                    widgets::one_line(&format!(
+                        "Stop on: {}.",
+                        describe_trigger(desk.trace, trigger)
+                    ))
+                },
+            ));
             let add = trigger.map(|trigger| {
                 BreakpointCommand::Set(Breakpoint { trigger, enabled: true, from_hit: 1 }).into()
             });
@@ -131,12 +138,13 @@ impl Form {
             widgets::choice(ui, "Comparison", &mut self.comparison, comparisons, |&comparison| {
                 comparison_words(comparison).to_owned()
             });
-            ui.add(DragValue::new(&mut self.number).speed(0.05)).accessible_name("Number");
+            ui.add(DragValue::new(self.number.get_or_insert(1)).speed(0.05))
+                .accessible_name("Number");
             Some(Trigger::Level {
                 object: info.key,
                 gauge: self.gauge.clone()?,
                 comparison: self.comparison?,
-                number: self.number,
+                number: self.number?,
             })
         });
         shown.inner
@@ -167,7 +175,7 @@ impl Form {
                 Trigger::Panic,
             ] {
                 let label = describe_trigger(desk.trace, &trigger);
-                ui.selectable_value(&mut self.occurrence, Some(trigger), label);
+                ui.radio_value(&mut self.occurrence, Some(trigger), label);
             }
         });
         self.occurrence.clone()

@@ -17,6 +17,7 @@ use crate::{
 #[derive(Default)]
 pub struct Breakpoints {
     form: Option<Form>,
+    listed: usize,
 }
 
 impl Breakpoints {
@@ -43,6 +44,9 @@ impl Breakpoints {
             for breakpoint in breakpoints {
                 ui.push_id(&breakpoint.trigger, |ui| row(ui, desk, breakpoint));
             }
+            if std::mem::replace(&mut self.listed, breakpoints.len()) < breakpoints.len() {
+                ui.scroll_to_cursor(None);
+            }
         });
     }
 }
@@ -65,6 +69,9 @@ fn row(ui: &mut Ui, desk: &mut Desk<'_>, breakpoint: &Breakpoint) {
                 let count = desk.session.analysis().hits(desk.trace, &breakpoint.trigger).map_or(
                     "counting…".to_owned(),
                     |hits| {
+                        if hits.is_empty() {
+                            return "no hit in this run".to_owned();
+                        }
                         format!(
                             "hit {} of {}",
                             phrase::number(

@@ -174,9 +174,11 @@ impl Diagram {
         if self.only_active.unwrap_or(lanes.len() > MANY_LANES) {
             options.keep_active(desk.trace, sheet.rows, sheet.visible_rows(), &mut lanes);
         }
-        let place = |scroll| {
-            options.place(desk.catalog(), &lanes, sheet.area.x_range(), LANE_WIDTHS, scroll)
-        };
+        // From far away a lane is only specks, and all of them can be in view at once.
+        let widths =
+            if sheet.is_detailed() { LANE_WIDTHS } else { Rangef::new(1.0, LANE_WIDTHS.max) };
+        let place =
+            |scroll| options.place(desk.catalog(), &lanes, sheet.area.x_range(), widths, scroll);
         let (mut columns, most_scroll) = place(self.lane_scroll.max(0.0));
         let focused = match focus {
             Some(Focus::Request(asked)) => Some(asked),

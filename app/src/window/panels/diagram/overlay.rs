@@ -56,7 +56,7 @@ pub fn above(painter: &Painter, desk: &Desk<'_>, sheet: &Sheet<'_>, body: Rect) 
         painter.rect_filled(
             sheet.area.with_min_y(now.max(body.top())),
             0.0,
-            tint(palette.canvas, 0.46),
+            tint(palette.canvas, 0.42),
         );
     }
     let now = if desk.position() == 0 { now + 1.0 } else { now };

@@ -1,7 +1,7 @@
 //! One object's card.
 
 use egui::{Align2, FontId, Rect, Sense, Stroke, StrokeKind, Ui, pos2, vec2};
-use egui_material_icons::icons::{ICON_ARROW_FORWARD, ICON_LOCK, ICON_LOCK_OPEN};
+use egui_material_icons::icons::{ICON_ARROW_FORWARD, ICON_LOCK, ICON_LOCK_OPEN_RIGHT};
 use synscope_model::{Asked, MonitorState, ObjectId, ObjectState, ThreadId, words::phrase};
 
 use super::glide::Glides;
@@ -54,7 +54,12 @@ impl Card<'_, '_> {
         let outline = if was_just_used { tint(palette.accent, 0.8) } else { palette.border };
         painter.rect(rect, 8.0, palette.card, Stroke::new(1.0, outline), StrokeKind::Inside);
         let title = pos2(rect.left() + PADDING, rect.top() + 13.5);
-        let kind = self.desk.catalog()[self.object].kind.to_string();
+        let kind = match &self.desk.state()[self.object] {
+            variable @ ObjectState::Variable(_) => {
+                format!("variable, version {}", variable.level())
+            }
+            _ => self.desk.catalog()[self.object].kind.to_string(),
+        };
         let kind = painter.text(
             pos2(rect.right() - PADDING, title.y),
             Align2::RIGHT_CENTER,
@@ -124,9 +129,7 @@ impl Card<'_, '_> {
         let start = own.left_center() + vec2(8.0, 0.0);
         let value = self.desk.trace.value_at(self.object, self.desk.position()).unwrap_or_default();
         let (text, spoken) = match state {
-            ObjectState::Variable(_) => {
-                (format!("{value}  v{level}"), format!("is {value}, version {level}"))
-            }
+            ObjectState::Variable(_) => (value.to_owned(), format!("is {value}, version {level}")),
             ObjectState::Lock(_) if level == 0 => ("free".to_owned(), "is free".to_owned()),
             ObjectState::Lock(_) => (
                 if level > 1 { format!("×{level}") } else { String::new() },
@@ -143,7 +146,7 @@ impl Card<'_, '_> {
             widgets::paint_icon(
                 painter,
                 start + vec2(5.0, 0.0),
-                if level == 0 { ICON_LOCK_OPEN } else { ICON_LOCK },
+                if level == 0 { ICON_LOCK_OPEN_RIGHT } else { ICON_LOCK },
                 14.0,
                 palette.muted,
             );
