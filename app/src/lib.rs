@@ -1,11 +1,13 @@
 //! The Synscope debugger. This library is the inside of the `synscope` binary, split off so that
 //! tests and benchmarks can drive it. It is not an interface for other programs.
 
+pub mod check;
 pub mod cli;
 pub mod diagram;
 pub mod environment;
 pub mod explore;
 pub mod export;
+pub mod lesson;
 mod palette;
 pub mod process;
 pub mod session;

@@ -47,3 +47,22 @@ impl Sample {
         Arguments::check(self.name, self.params, params).map(self.build)
     }
 }
+
+macro_rules! lessons {
+    ($($name:literal,)*) => {
+        /// The text of each lesson, in the order in which a course meets them.
+        pub const LESSONS: &[&str] = &[$(include_str!(concat!("../lessons/", $name, ".lesson"))),*];
+    };
+}
+
+lessons! {
+    "sc-versus-su",
+    "four-disciplines",
+    "if-versus-while",
+    "lost-signal",
+    "philosophers",
+    "nested-monitor",
+    "lost-update",
+    "starving-writer",
+    "challenges",
+}

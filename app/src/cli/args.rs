@@ -24,7 +24,7 @@ Exit status: 0 fine, 1 the program failed, 2 bad usage or input, 3 a replay dive
 #[derive(Debug, Parser)]
 #[command(name = "synscope", version, after_help = EXAMPLES)]
 pub struct Cli {
-    /// A trace or a file of runs, to open in the window
+    /// A trace, a file of runs, a sequence or a lesson, to open in the window
     pub file: Option<PathBuf>,
     /// Print one JSON object, and send the program's own output to standard error
     #[arg(long, global = true)]
@@ -87,6 +87,8 @@ pub enum Command {
     },
     /// Run a program through every order of its events, and look for failures
     Explore(ExploreArgs),
+    /// Decide whether a program can perform a sequence
+    Check(CheckArgs),
     /// Write a trace as a picture, or for another viewer
     Export(ExportArgs),
     /// Run a sample in this process. Synscope starts itself with this.
@@ -161,6 +163,28 @@ pub enum StrategyName {
     Random,
     /// Random priorities that change a few times
     Pct,
+}
+
+#[derive(Debug, Args)]
+pub struct CheckArgs {
+    /// A file with a simple, complete or communication sequence, or a trace
+    pub sequence: PathBuf,
+    #[arg(long, value_enum, default_value = "feasible")]
+    pub expect: Expectation,
+    /// Write the whole run, or the one that got furthest
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Give up, as undecided, after this many runs
+    #[arg(long, value_name = "N", default_value_t = crate::check::DEFAULT_MAX_RUNS, value_parser = clap::value_parser!(u64).range(1..))]
+    pub max_runs: u64,
+    #[command(flatten)]
+    pub target: TargetArgs,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Expectation {
+    Feasible,
+    Infeasible,
 }
 
 #[derive(Debug, Args)]

@@ -94,6 +94,13 @@ fn overview(trace: &Trace) -> String {
         phrase::count(trace.len(), "event"),
         summary::ending(trace)
     );
+    if let Some(note) = &trace.header.note {
+        let kinds =
+            trace.names().objects().iter().map(|&object| {
+                format!("{}: {}", &trace.names()[object], trace.catalog()[object].kind)
+            });
+        let _ = writeln!(text, "{note} {}.", kinds.collect::<Vec<_>>().join("; "));
+    }
     text += "Simple sequences\n";
     for line in textbook::simple(trace, trace.len()) {
         let kept = line.floor_char_boundary(LONGEST);

@@ -1,6 +1,7 @@
 //! The `synscope` command.
 
 mod args;
+mod check;
 mod explore;
 mod inspect;
 mod run;
@@ -144,6 +145,7 @@ fn dispatch(cli: Cli, style: Style) -> anyhow::Result<Status> {
     let runner = run::Context { environment: &environment, style };
     match command {
         Command::Record(args) => return runner.record(&args),
+        Command::Check(args) => return runner.check(&args),
         Command::Explore(args) => return runner.explore(&args),
         Command::Replay { file, output, target } => {
             return runner.replay(&file, output.as_deref(), &target);

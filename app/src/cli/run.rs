@@ -124,7 +124,7 @@ impl Context<'_> {
         Ok(Status::of(trace.outcome()))
     }
 
-    fn runner<'a>(&'a self, target: &'a Target, control: &'a Control) -> Runner<'a> {
+    pub fn runner<'a>(&'a self, target: &'a Target, control: &'a Control) -> Runner<'a> {
         let streams: fn() -> Streams = match self.style {
             Style::Text => || Streams::Ours,
             Style::Json => || Streams::OutputToError,

@@ -107,16 +107,17 @@ pub fn json(trace: &Trace, cursor: &Cursor) -> Value {
         _ => None,
     });
     let mut object = json!({
-        "outcome": trace.outcome().name(),
-        "summary": report::outcome(trace),
-        "events": trace.len(),
-        "program": trace.header.target.as_ref().map(target::describe),
-        "seed": trace.header.seed,
-        "threads": names.threads().iter().filter(|&&thread| trace.last_state().status(thread) != Status::Unborn).map(|&thread| &names[thread]).collect::<Vec<_>>(),
-        "blocked": waits.map(|wait| blocked(trace, &wait)).collect::<Vec<_>>(),
-        "cycle": cycle.iter().map(|&thread| &names[thread]).collect::<Vec<_>>(),
-        "panics": panics.collect::<Vec<_>>(),
-    });
+           "outcome": trace.outcome().name(),
+           "summary": report::outcome(trace),
+           "events": trace.len(),
+           "program": trace.header.target.as_ref().map(target::describe),
+           "seed": trace.header.seed,
+    "note": trace.header.note,
+           "threads": names.threads().iter().filter(|&&thread| trace.last_state().status(thread) != Status::Unborn).map(|&thread| &names[thread]).collect::<Vec<_>>(),
+           "blocked": waits.map(|wait| blocked(trace, &wait)).collect::<Vec<_>>(),
+           "cycle": cycle.iter().map(|&thread| &names[thread]).collect::<Vec<_>>(),
+           "panics": panics.collect::<Vec<_>>(),
+       });
     object["sequences"] =
         Value::Object(names.objects().iter().map(sequence).collect::<Map<_, _>>());
     if let Outcome::Diverged(divergence) = trace.outcome() {

@@ -1,5 +1,6 @@
 //! A trace in other tools' formats.
 
+mod logs;
 mod perfetto;
 mod shiviz;
 mod svg;
@@ -20,6 +21,8 @@ pub enum Format {
     Perfetto,
     /// A log with vector clocks, for ShiViz
     Shiviz,
+    /// The textbook's sequence files in a folder, or the complete sequence in one file
+    Textbook,
 }
 
 /// A picture of more would be too tall for any viewer.
@@ -38,9 +41,10 @@ pub fn write(
         phrase::count(MOST_SVG_EVENTS, "event"),
         phrase::number(range.len()),
     );
-    atomic::write(path, |out| match format {
-        Format::Svg => svg::write(trace, range, out),
-        Format::Perfetto => perfetto::write(trace, out),
-        Format::Shiviz => shiviz::write(trace, out),
-    })
+    match format {
+        Format::Svg => atomic::write(path, |out| svg::write(trace, range, out)),
+        Format::Perfetto => atomic::write(path, |out| perfetto::write(trace, out)),
+        Format::Shiviz => atomic::write(path, |out| shiviz::write(trace, out)),
+        Format::Textbook => logs::write(trace, path),
+    }
 }

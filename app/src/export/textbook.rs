@@ -5,9 +5,15 @@ use std::borrow::Cow;
 use synscope_model::{Cursor, EventId, Op, SimpleEntry, Trace, words::phrase};
 
 /// A name as it is, or in JSON's quotes if it holds any of the notation's own characters.
-fn word(name: &str) -> Cow<'_, str> {
+pub(super) fn word(name: &str) -> Cow<'_, str> {
     let is_plain = |c: char| c.is_alphanumeric() || "-_#@.".contains(c);
-    match !name.is_empty() && name.chars().all(is_plain) && name != "NA" {
+    match !name.is_empty()
+        && name.chars().all(is_plain)
+        && !name.eq_ignore_ascii_case("NA")
+        && !name.ends_with('.')
+        && !name.starts_with('#')
+        && name != "-1"
+    {
         true => name.into(),
         false => serde_json::Value::from(name).to_string().into(),
     }

@@ -71,6 +71,12 @@ impl Tree {
         }
     }
 
+    /// The same, to be shown from a position on.
+    pub fn at(mut self, position: usize) -> Self {
+        self.current_mut().position = position.min(self.current().trace.len());
+        self
+    }
+
     /// From runs in which each parent comes before its forks. They are numbered anew in that order.
     pub fn of(mut runs: Vec<Run>, current: RunId, breakpoints: Vec<Breakpoint>) -> Option<Self> {
         runs.first()?;

@@ -1,4 +1,4 @@
-//! The files that Synscope reads and writes for its user.
+//! The files that Synscope reads and writes for its user. Their contents tell what they are.
 
 pub mod approvals;
 pub mod atomic;
@@ -10,25 +10,120 @@ use std::{
     fs::File,
     io::{self, Read},
     path::Path,
+    sync::Arc,
 };
 
-use anyhow::Context;
-use synscope_model::Trace;
+use anyhow::{Context, bail, ensure};
+use synscope_model::{
+    Lines, ReadError, Trace,
+    notation::{self, ThreadIds, Vocabulary},
+};
 
-use crate::{session::Tree, task::Control};
+use crate::{check::Wanted, lesson::Lesson, session::Tree, task::Control};
 
-/// Opens a trace, or a file of runs.
+/// A sequence or a lesson is read whole. A trace is not, and has its own limits.
+const LARGEST_TEXT: usize = 32 << 20;
+
+pub enum Document {
+    /// A trace, a file of runs, or a complete sequence of monitor events.
+    Runs(Tree),
+    Lesson(Lesson),
+    /// It can drive a program, but cannot be drawn without one.
+    BareSequence,
+}
+
+enum Contents {
+    Runs(Tree),
+    Text(Vec<(usize, String)>),
+}
+
+pub fn open_document(path: &Path, control: &Control) -> anyhow::Result<Document> {
+    let read = || -> anyhow::Result<Document> {
+        let lines = match contents(path, control)? {
+            Contents::Runs(tree) => return Ok(Document::Runs(tree)),
+            Contents::Text(lines) if Lesson::is_one(&lines) => {
+                return Ok(Document::Lesson(Lesson::parse(&lines)?));
+            }
+            Contents::Text(lines) => lines,
+        };
+        let (ids, name) =
+            (thread_ids_beside(path)?, path.file_name().unwrap_or_default().to_string_lossy());
+        let sequence = notation::parse(&lines, Vocabulary { run: None, ids: &ids })
+            .context("it is no trace, and as a sequence it has a mistake")?;
+        let trace = notation::import(&sequence, &name, &ids).transpose()?;
+        Ok(trace
+            .map_or(Document::BareSequence, |trace| Document::Runs(Tree::new("Logged run", trace))))
+    };
+    read().with_context(|| format!("cannot open {}", path.display()))
+}
+
+/// Opens anything that is a run by itself.
 pub fn open(path: &Path, control: &Control) -> anyhow::Result<Tree> {
-    let read = || -> anyhow::Result<Tree> {
-        let file = File::open(path)?;
-        let total = file.metadata()?.len();
-        runs_file::read(Watched { file, done: 0, total, control })
+    let name = path.display();
+    match open_document(path, control)? {
+        Document::Runs(tree) => Ok(tree),
+        Document::Lesson(_) => {
+            bail!("{name} is a lesson; open it in the window, with `synscope {name}`")
+        }
+        Document::BareSequence => bail!(
+            "{name} is not a Synscope trace. If it is a sequence, it needs a program to drive: \
+             `synscope check {name} -o run.syn TARGET`"
+        ),
+    }
+}
+
+pub fn open_sequence(path: &Path, control: &Control) -> anyhow::Result<Wanted> {
+    let read = || -> anyhow::Result<Wanted> {
+        Ok(match contents(path, control)? {
+            Contents::Runs(tree) => {
+                Wanted::Trace(Box::new(Arc::unwrap_or_clone(tree.current().trace.clone())))
+            }
+            Contents::Text(lines) => Wanted::Text { lines, ids: thread_ids_beside(path)? },
+        })
     };
     read().with_context(|| format!("cannot open {}", path.display()))
 }
 
 pub fn save_trace(path: &Path, trace: &Trace) -> anyhow::Result<()> {
     atomic::write(path, |out| trace.write(out))
+}
+
+fn contents(path: &Path, control: &Control) -> anyhow::Result<Contents> {
+    let file = File::open(path)?;
+    let mut lines = Lines::new(Watched { total: file.metadata()?.len(), file, done: 0, control });
+    let mut text = Vec::new();
+    // The first line may be a title that someone has added.
+    while text.len() < 2 && lines.advance()? {
+        if lines.text().strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with('"')) {
+            return runs_file::read_from(lines).map(Contents::Runs);
+        }
+        text.push((lines.number(), lines.text().to_owned()));
+    }
+    ensure!(!text.is_empty(), ReadError::Empty);
+    text.extend(rest_of(lines)?);
+    ensure!(text.iter().all(|line| !line.1.contains('\0')), "it is not a text file");
+    Ok(Contents::Text(text))
+}
+
+/// The lines that are not blank, each with its number.
+pub fn rest_of(mut lines: Lines<impl Read>) -> anyhow::Result<Vec<(usize, String)>> {
+    let (mut text, mut size) = (Vec::new(), 0);
+    while lines.advance()? {
+        size += lines.text().len() + size_of::<(usize, String)>();
+        ensure!(size <= LARGEST_TEXT, "it is no trace, and too large for a sequence or a lesson");
+        text.push((lines.number(), lines.text().to_owned()));
+    }
+    Ok(text)
+}
+
+fn thread_ids_beside(path: &Path) -> anyhow::Result<ThreadIds> {
+    let beside =
+        ["ThreadID.txt", "threadid.txt", "THREADID.TXT"].map(|name| path.with_file_name(name));
+    let Some(path) = beside.iter().find(|path| path.is_file()) else { return Ok(ThreadIds::new()) };
+    let read = || -> anyhow::Result<_> {
+        Ok(notation::thread_ids(&rest_of(Lines::new(File::open(path)?))?)?)
+    };
+    read().with_context(|| format!("in {}", path.display()))
 }
 
 struct Watched<'a> {

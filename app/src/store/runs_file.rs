@@ -56,14 +56,19 @@ pub fn write(tree: &Tree, out: &mut impl Write) -> io::Result<()> {
 
 /// Reads a file of runs, or a single trace as a tree of one.
 pub fn read(input: impl Read) -> anyhow::Result<Tree> {
+    let mut lines = Lines::new(input);
+    ensure!(lines.advance()?, ReadError::Empty);
+    read_from(lines)
+}
+
+/// As `read`, from the header on the current line.
+pub fn read_from(mut lines: Lines<impl Read>) -> anyhow::Result<Tree> {
     #[derive(Deserialize)]
     struct Version {
         #[serde(rename = "synscope-runs")]
         found: u64,
     }
 
-    let mut lines = Lines::new(input);
-    ensure!(lines.advance()?, ReadError::Empty);
     let Ok(Version { found }) = lines.parse() else {
         return Ok(Tree::new("Recorded run", Trace::read_section(&mut lines, |_| false)?));
     };

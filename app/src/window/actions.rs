@@ -5,6 +5,7 @@ use egui_material_icons::{MaterialIcon, icons::*};
 use synscope_model::{Asked, Event, EventId};
 
 use super::{
+    classroom::Course,
     desk::{FileIntent, Intent, LookIntent, ViewIntent, trigger_at},
     dialogs::Question,
     drag::Hand,
@@ -14,7 +15,9 @@ use super::{
 };
 use crate::{
     diagram::Rows,
-    session::{Activity, BreakpointCommand, Detached, Move, ProgramCommand, RunsCommand, Session},
+    session::{
+        Activity, BreakpointCommand, Command, Detached, Move, ProgramCommand, RunsCommand, Session,
+    },
 };
 
 /// What an action may depend on.
@@ -22,6 +25,9 @@ use crate::{
 pub struct Situation<'a> {
     pub workspace: Option<&'a Workspace>,
     pub preferences: &'a Preferences,
+    pub course: Option<&'a Course>,
+    pub is_presenting: bool,
+    pub is_side_by_side: bool,
 }
 
 impl<'a> Situation<'a> {
@@ -35,6 +41,16 @@ impl<'a> Situation<'a> {
         intent: impl Into<Intent>,
     ) -> Option<Intent> {
         holds(self.session()?).then(|| intent.into())
+    }
+
+    /// A clicker's button: a step, or at the end of a lesson's part the next part.
+    fn turn(self, parts: isize) -> Option<Intent> {
+        let step = if parts > 0 {
+            self.when(Session::can_go_forward, Move::Step)
+        } else {
+            self.when(has_past, Move::StepBack)
+        };
+        step.or_else(|| Some(FileIntent::Teach(Box::new(self.course?.turned(parts)?)).into()))
     }
 
     fn selection(self) -> Option<Asked> {
@@ -87,10 +103,29 @@ pub struct Action {
     /// The first is the one that menus show.
     pub keys: &'static [KeyboardShortcut],
     /// `None` where the action does not apply.
-    pub effect: fn(Situation<'_>) -> Option<Intent>,
+    effect: fn(Situation<'_>) -> Option<Intent>,
 }
 
 impl Action {
+    /// What it would do now. Two sides keep level, and so have no use for what concerns one run.
+    pub fn intent(&self, situation: Situation<'_>) -> Option<Intent> {
+        let concerns_one_run = |intent: &Intent| match intent {
+            Intent::Session(
+                Command::Move(Move::StepThread(_) | Move::StepObject(_) | Move::Grant(_))
+                | Command::Runs(_)
+                | Command::Breakpoints(_),
+            ) => true,
+            Intent::File(FileIntent::Ask(Question::ReplaceProgram | Question::Rename(_))) => true,
+            Intent::View(intent) => !matches!(
+                intent,
+                ViewIntent::ZoomTime(_) | ViewIntent::ShowAllLanes | ViewIntent::Select(None)
+            ),
+            _ => false,
+        };
+        (self.effect)(situation)
+            .filter(|intent| !(situation.is_side_by_side && concerns_one_run(intent)))
+    }
+
     pub fn shortcut_text(&self, ctx: &Context) -> String {
         self.keys.first().map(|keys| ctx.format_shortcut(keys)).unwrap_or_default()
     }
@@ -166,7 +201,10 @@ actions! {
     PREVIOUS_RACE = "Previous race", ICON_KEYBOARD_DOUBLE_ARROW_UP, [SHIFT N], |s| s.race(false);
     SELECT_NEXT = "Select the next event", ICON_KEYBOARD_ARROW_DOWN, [PLAIN ArrowDown], |s| s.neighbour(1);
     SELECT_PREVIOUS = "Select the previous event", ICON_KEYBOARD_ARROW_UP, [PLAIN ArrowUp], |s| s.neighbour(-1);
-    DESELECT = "Select nothing", ICON_DESELECT, [PLAIN Escape], |s| s.selection().map(|_| ViewIntent::Select(None).into());
+    DESELECT = "Select nothing", ICON_DESELECT, [PLAIN Escape], |s| match s.is_presenting {
+        true => Some(LookIntent::Present(false).into()),
+        false => s.selection().map(|_| ViewIntent::Select(None).into()),
+    };
     MOVE_AHEAD = "Move the selected request ahead", ICON_MOVE_UP, [PLAIN M], |s| Some(ViewIntent::PickUp(s.selection()?, Hand::Keyboard).into());
     GRANT = "Give its thread the next permit", ICON_TOUCH_APP, [PLAIN G], |s| {
         let thread = s.session()?.trace().asked(s.selection()?)?.thread;
@@ -181,6 +219,9 @@ actions! {
     UNDO = "Undo", ICON_UNDO, [COMMAND Z], |s| s.when(|session| session.tree().can_undo(), RunsCommand::Undo);
     REDO = "Redo", ICON_REDO, [COMMAND_SHIFT Z, COMMAND Y], |s| s.when(|session| session.tree().can_redo(), RunsCommand::Redo);
 
+    PRESENT = "Present", ICON_CO_PRESENT, [PLAIN F11], |s| s.when(always, LookIntent::Present(!s.is_presenting));
+    ONWARD = "Step, or go to the next part", ICON_CHEVRON_RIGHT, [PLAIN PageDown], |s| s.turn(1);
+    BACKWARD = "Step back, or go to the part before", ICON_CHEVRON_LEFT, [PLAIN PageUp], |s| s.turn(-1);
     LIGHT = "Light theme", ICON_LIGHT_MODE, [], |_| Some(LookIntent::Theme(ThemePreference::Light).into());
     DARK = "Dark theme", ICON_DARK_MODE, [], |_| Some(LookIntent::Theme(ThemePreference::Dark).into());
     SYSTEM_THEME = "The system's theme", ICON_CONTRAST, [], |_| Some(LookIntent::Theme(ThemePreference::System).into());
@@ -227,6 +268,7 @@ pub const EXPLORE: Menu = (
 pub const VIEW: Menu = (
     "View",
     &[
+        &[&PRESENT, &ONWARD, &BACKWARD],
         &[&LIGHT, &DARK, &SYSTEM_THEME],
         &[&LARGER, &SMALLER, &ACTUAL_SIZE],
         &[&FEWER_EVENTS, &MORE_EVENTS, &WHOLE_RUN, &FULL_DETAIL],

@@ -49,6 +49,9 @@ pub enum FileIntent {
     Ask(Question),
     Open(PathBuf),
     OpenRecording(usize),
+    Teach(Box<super::classroom::Course>),
+    /// Has a program perform the sequence in a file.
+    Drive(PathBuf, Target),
     Restore(PathBuf),
     Discard(PathBuf),
     Debug(Target),
@@ -66,6 +69,7 @@ pub enum LookIntent {
     Theme(egui::ThemePreference),
     Zoom(f32),
     Show(Panel),
+    Present(bool),
     ResetLayout,
     Copy(String),
 }
@@ -116,6 +120,8 @@ pub struct Shared {
     /// What the pointer is over in this frame, while something is dragged.
     pub drop_spot: Option<Asked>,
     pub lanes: LaneOptions,
+    /// Tells the queues of two sides apart, for a screen reader.
+    pub name_prefix: &'static str,
     cones: Memo<(Revision, EventId), (Past, Future)>,
 }
 

@@ -31,8 +31,10 @@ impl Default for Dock {
             tiles.insert_tab_tile(panes)
         };
         let left = [tabs(&[Threads]), tabs(&[Runs, Breakpoints])];
-        let middle =
-            [tabs(&[Diagram, Compare]), tabs(&[Timelines, Events, Source, Output, Races, Search])];
+        let middle = [
+            tabs(&[Diagram, Compare]),
+            tabs(&[Timelines, Events, Source, Output, Races, Search, Check]),
+        ];
         let right = [tabs(&[Objects]), tabs(&[WaitFor, Inspector])];
         let mut row = Linear::new(Horizontal, Vec::new());
         for (column, upper_share, width) in

@@ -5,18 +5,22 @@ use std::{
     time::{Duration, Instant},
 };
 
+use anyhow::Context as _;
 use egui::{Align2, Context, Id, ProgressBar};
-use synscope_model::{Outcome, Target};
+use synscope_model::{Outcome, Target, Trace};
 use synscope_samples::Recording;
 
+use super::classroom::Course;
 use crate::{
+    check::{DEFAULT_MAX_RUNS, check},
     environment::Environment,
+    lesson::{Part, Staged},
     process::{
         Streams,
         batch::{Attempts, Runner},
     },
-    session::{Edition, Tree},
-    store::{self, runs_file},
+    session::{Edition, Session, Tree},
+    store::{self, Document, runs_file},
     target,
     task::{Control, Task, Waker},
 };
@@ -24,9 +28,54 @@ use crate::{
 /// A tree that is ready to be shown.
 pub struct Opened {
     pub tree: Tree,
+    /// The right-hand side, where two disciplines are compared.
+    pub beside: Option<Tree>,
+    pub course: Option<Course>,
     pub title: String,
     pub source: Source,
     pub remark: Option<String>,
+}
+
+impl Opened {
+    pub fn new(tree: Tree, title: String) -> Self {
+        let remark = tree.current().trace.header.note.clone();
+        Self { tree, beside: None, course: None, title, source: Source::Memory, remark }
+    }
+
+    /// Runs a lesson's part, on each of its sides.
+    fn of_course(
+        environment: &Environment,
+        mut course: Course,
+        control: &Control,
+    ) -> anyhow::Result<Self> {
+        let stage = |part: &Part| -> anyhow::Result<_> {
+            let staged = part.stage(environment, control)?;
+            Ok((part.place_captions(&staged.traces)?, staged))
+        };
+        let failed =
+            || format!("cannot show part {} of “{}”", course.index + 1, course.lesson.title);
+        let (captions, Staged { targets, traces }) = stage(course.part()).with_context(failed)?;
+        // The spawns teach nothing, so the class starts after them.
+        let spawns = |trace: &Trace| {
+            trace.events().iter().take_while(|event| event.op.spawned().is_some()).count()
+        };
+        let start = traces.iter().map(spawns).min().unwrap_or(0);
+        let mut trees = traces
+            .into_iter()
+            .map(|trace| Tree::new("The lesson's run", trace).at(start))
+            .chain(targets.into_iter().map(Session::blank_tree));
+        let tree = trees.next().context("the part has no program")?;
+        let beside = trees.next().filter(|_| course.part().compare.is_some());
+        let title = course.lesson.title.clone();
+        course.captions = captions;
+        Ok(Self { beside, course: Some(course), ..Self::new(tree, title) })
+    }
+}
+
+impl From<Opened> for Done {
+    fn from(opened: Opened) -> Self {
+        Self::Opened(Box::new(opened))
+    }
 }
 
 pub enum Source {
@@ -36,7 +85,9 @@ pub enum Source {
 }
 
 pub enum Done {
-    Opened(Opened),
+    Opened(Box<Opened>),
+    /// The file is a sequence that only a program can fill in.
+    NeedsProgram(PathBuf),
     /// With the edition, if it was the whole tree.
     Saved(PathBuf, Option<Edition>),
     Exported(PathBuf),
@@ -56,7 +107,7 @@ pub fn file_title(path: &Path) -> String {
 
 pub fn recording(recording: &Recording) -> anyhow::Result<Opened> {
     let tree = runs_file::read(recording.trace.as_bytes())?;
-    Ok(Opened { tree, title: recording.title.to_owned(), source: Source::Memory, remark: None })
+    Ok(Opened::new(tree, recording.title.to_owned()))
 }
 
 impl Job {
@@ -69,14 +120,49 @@ impl Job {
         Self { task: Task::spawn(waker, work), label, started: Instant::now(), can_cancel }
     }
 
-    pub fn open(path: PathBuf, title: String, source: fn(PathBuf) -> Source, waker: Waker) -> Self {
+    pub fn open(
+        environment: Environment,
+        path: PathBuf,
+        title: String,
+        source: fn(PathBuf) -> Source,
+        waker: Waker,
+    ) -> Self {
         Self::new(format!("Opening {title}"), true, waker, move |control| {
-            Ok(Done::Opened(Opened {
-                tree: store::open(&path, control)?,
-                title,
-                source: source(path),
-                remark: None,
-            }))
+            let opened = match store::open_document(&path, control)? {
+                Document::Runs(tree) => Opened::new(tree, title),
+                Document::Lesson(lesson) => {
+                    Opened::of_course(&environment, Course::start(lesson), control)?
+                }
+                Document::BareSequence => return Ok(Done::NeedsProgram(path)),
+            };
+            Ok(Opened { source: source(path), ..opened }.into())
+        })
+    }
+
+    pub fn teach(environment: Environment, course: Course, waker: Waker) -> Self {
+        Self::new(format!("Running “{}”", course.lesson.title), true, waker, move |control| {
+            Opened::of_course(&environment, course, control).map(Done::from)
+        })
+    }
+
+    /// Has a program perform the sequence in a file, and opens that run.
+    pub fn drive(environment: Environment, path: PathBuf, target: Target, waker: Waker) -> Self {
+        let title = file_title(&path);
+        Self::new(format!("Checking {title}"), true, waker, move |control| {
+            let runner = Runner {
+                environment: &environment,
+                target: &target,
+                streams: || Streams::Nowhere,
+                control,
+            };
+            let checked = check(&runner, store::open_sequence(&path, control)?, DEFAULT_MAX_RUNS)
+                .with_context(|| format!("cannot check {title}"))?;
+            let remark = Some(checked.sentence());
+            Ok(Opened {
+                remark,
+                ..Opened::new(Tree::new("Typed sequence", checked.decision.trace), title)
+            }
+            .into())
         })
     }
 
@@ -98,12 +184,7 @@ impl Job {
                 Outcome::Completed => format!("None of {done} runs failed, which does not show that none can. This is the last."),
                 outcome => format!("Run {done} ended in a {}.", outcome.name()),
             });
-            Ok(Done::Opened(Opened {
-                tree: Tree::new("Recorded run", trace),
-                title,
-                source: Source::Memory,
-                remark,
-            }))
+            Ok(Opened { remark, ..Opened::new(Tree::new("Recorded run", trace), title) }.into())
         })
     }
 
@@ -114,7 +195,7 @@ impl Job {
     ) -> Self {
         let path = match &done {
             Done::Saved(path, _) | Done::Exported(path) => path.clone(),
-            Done::Opened(_) => PathBuf::new(),
+            Done::Opened(_) | Done::NeedsProgram(_) => PathBuf::new(),
         };
         Self::new(format!("Writing {}", file_title(&path)), false, waker, move |_| {
             write(&path).map(|()| done)

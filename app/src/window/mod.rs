@@ -3,6 +3,7 @@
 mod actions;
 mod app;
 mod banner;
+mod classroom;
 mod desk;
 mod dialogs;
 mod dock;
@@ -31,7 +32,7 @@ pub enum Opening {
     Debug(Target),
 }
 
-const WITHOUT_A_WINDOW: &str = "These commands need no window: `synscope record`, `replay`, `show`, `explore`, `races`, `fork` and `export`; see `synscope --help`";
+const WITHOUT_A_WINDOW: &str = "These commands need no window: `synscope record`, `replay`, `show`, `explore`, `check`, `races`, `fork` and `export`; see `synscope --help`";
 
 /// Shows the window until it is closed.
 pub fn open(environment: Environment, opening: Opening) -> anyhow::Result<()> {

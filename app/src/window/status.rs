@@ -106,14 +106,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, refusal: Option<&str>) {
     egui::Panel::bottom("status").frame(frame).exact_size(HEIGHT).show(ui, |ui| {
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
             ui.label(widgets::icon(icon).size(18.0).color(color)).accessible_name("Status");
-            let mut job = egui::text::LayoutJob::simple(
-                widgets::one_line(&text),
-                theme::regular(14.0),
-                desk.palette.text,
-                ui.available_width(),
-            );
-            job.wrap.max_rows = 2;
-            ui.label(ui.painter().layout_job(job));
+            widgets::paragraph(ui, &text, 14.0, 2);
         });
     });
 }

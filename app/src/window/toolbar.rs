@@ -84,7 +84,7 @@ fn menus(ui: &mut Ui, situation: Situation<'_>, intents: &mut Vec<Intent>) {
 }
 
 fn menu_item(ui: &mut Ui, action: &Action, situation: Situation<'_>, intents: &mut Vec<Intent>) {
-    let intent = (action.effect)(situation);
+    let intent = action.intent(situation);
     let is_chosen = matches!(intent, Some(Intent::Look(LookIntent::Theme(theme))) if theme == situation.preferences.theme);
     let button = Button::new((widgets::icon(action.icon), action.label))
         .selected(is_chosen)
@@ -125,7 +125,7 @@ fn controls(
         (&actions::STOP, Weight::IconOnly),
         (if session.is_playing() { &actions::PAUSE } else { &actions::PLAY }, Weight::IconOnly),
     ] {
-        let intent = (action.effect)(situation);
+        let intent = action.intent(situation);
         let button = match weight {
             Weight::IconOnly => Button::new(widgets::icon(action.icon)).frame_when_inactive(false),
             Weight::Labelled if is_cramped => Button::new(widgets::icon(action.icon)),

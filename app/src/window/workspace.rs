@@ -7,11 +7,11 @@ use synscope_model::{Asked, EventId};
 
 use super::{
     banner,
-    desk::{Desk, Intent, LookIntent, Shared, ViewIntent},
+    desk::{Desk, Intent, LookIntent, Memo, Shared, ViewIntent},
     dock::Dock,
     drag::{self, Drag, Ending},
     panels::{Panel, Panels},
-    status, theme,
+    status, theme, widgets,
 };
 use crate::{
     diagram::LaneOptions,
@@ -25,6 +25,8 @@ pub struct Workspace {
     pub path: Option<PathBuf>,
     pub shared: Shared,
     pub panels: Panels,
+    /// On the left of two sides: the position at which they part.
+    pub parting: Memo<(), Option<usize>>,
     /// Why the last drop was refused. It stands in the status line until the next command.
     refusal: Option<String>,
     seen: Revision,
@@ -39,6 +41,7 @@ impl Workspace {
             path,
             shared: Shared::default(),
             panels: Panels::default(),
+            parting: Memo::default(),
             refusal: None,
             seen,
         }
@@ -54,8 +57,13 @@ impl Workspace {
         self.end_drag(ending, intents);
     }
 
-    pub fn show(&mut self, ui: &mut Ui, dock: &mut Dock, intents: &mut Vec<Intent>) {
-        let (session, palette) = (&self.session, theme::palette(ui.ctx()));
+    pub fn with_desk(
+        &mut self,
+        ctx: &Context,
+        intents: &mut Vec<Intent>,
+        draw: impl FnOnce(&mut Desk<'_>, &mut Panels),
+    ) {
+        let (session, palette) = (&self.session, theme::palette(ctx));
         let mut desk = Desk {
             session,
             trace: session.trace(),
@@ -64,13 +72,39 @@ impl Workspace {
             shared: &mut self.shared,
             intents,
         };
-        banner::show(ui, &mut desk);
-        status::show(ui, &mut desk, self.refusal.as_deref());
-        egui::CentralPanel::default()
-            .frame(Frame::new().fill(palette.chrome))
-            .show(ui, |ui| dock.show(ui, &mut desk, &mut self.panels));
-        status::drag_hint(ui.ctx(), &desk);
-        let ending = drag::follow_pointer(ui.ctx(), &self.session, &mut self.shared);
+        draw(&mut desk, &mut self.panels);
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, dock: &mut Dock, intents: &mut Vec<Intent>) {
+        self.framed(ui, intents, |ui, desk, panels| dock.show(ui, desk, panels));
+    }
+
+    /// Only the diagram, and one panel beside it.
+    pub fn present(&mut self, ui: &mut Ui, beside: Panel, intents: &mut Vec<Intent>) {
+        self.framed(ui, intents, |ui, desk, panels| {
+            let (left, right) = ui.max_rect().split_left_right_at_x(ui.max_rect().right() - 286.0);
+            for (panel, area) in [(Panel::Diagram, left), (beside, right)] {
+                panels.show(panel, &mut widgets::region(ui, panel, area), desk);
+            }
+        });
+    }
+
+    fn framed(
+        &mut self,
+        ui: &mut Ui,
+        intents: &mut Vec<Intent>,
+        contents: impl FnOnce(&mut Ui, &mut Desk<'_>, &mut Panels),
+    ) {
+        let (ctx, refusal) = (ui.ctx().clone(), self.refusal.clone());
+        self.with_desk(&ctx, intents, |desk, panels| {
+            banner::show(ui, desk);
+            status::show(ui, desk, refusal.as_deref());
+            egui::CentralPanel::default()
+                .frame(Frame::new().fill(desk.palette.chrome))
+                .show(ui, |ui| contents(ui, desk, panels));
+            status::drag_hint(&ctx, desk);
+        });
+        let ending = drag::follow_pointer(&ctx, &self.session, &mut self.shared);
         self.end_drag(ending, intents);
     }
 

@@ -24,6 +24,7 @@ fn main() -> ExitCode {
         ["parallel"] => parallel(),
         ["cycle"] => cycle_beside_a_loop(),
         ["two-slots", discipline] => two_slots(discipline),
+        ["accents"] => accents(),
         ["odd-names"] => odd_names(),
         ["misuse", how] => misuse(how),
         ["stall", path] => stall(path),
@@ -169,6 +170,14 @@ fn odd_names() {
         for name in ["<b>&\"", "two\nlines {\"a\":1}", "\u{1b}[2J"] {
             s.spawn_named(name, || monitor.enter("<i>").comm("a\tb"));
         }
+    });
+}
+
+fn accents() {
+    let monitor = &Monitor::new("m", Discipline::SignalAndContinue, ());
+    thread::scope(|s| {
+        ["咖啡", "café"]
+            .map(|name| drop(s.spawn_named(name, move || drop(monitor.enter("entrée")))))
     });
 }
 

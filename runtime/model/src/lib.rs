@@ -14,6 +14,7 @@ mod follow;
 mod ids;
 pub mod link;
 mod names;
+pub mod notation;
 mod op;
 mod overtake;
 mod race;

@@ -3,6 +3,7 @@
 use fastrand::Rng;
 use synscope_model::{
     Divergence, Event, Op, Outcome, ThreadId,
+    notation::{Guide, Options},
     search::{Freedom, Script, Step},
     words::phrase,
 };
@@ -10,6 +11,7 @@ use synscope_model::{
 use crate::ledger::Ledger;
 
 pub(crate) struct Policy {
+    guide: Option<Guide>,
     random: Rng,
     /// The thread that had the last permit, and how many more it has had in a row.
     streak: (ThreadId, usize),
@@ -29,16 +31,41 @@ impl Policy {
         };
         let first = script.steps.len();
         let falls = (0..falls).map(|_| random.usize(first..=length.max(first))).collect();
-        Self { random, streak: (ThreadId::MAIN, 0), priorities: Vec::new(), falls }
+        Self {
+            guide: script.guide.as_ref().map(Guide::new),
+            random,
+            streak: (ThreadId::MAIN, 0),
+            priorities: Vec::new(),
+            falls,
+        }
     }
 
     /// The event to grant, or how the run ends here.
     pub fn choose(&mut self, script: &Script, ledger: &Ledger) -> Result<Event, Outcome> {
+        let event = self.pick(script, ledger)?;
+        if let Some((guide, sequence)) = self.guide.as_mut().zip(script.guide.as_ref()) {
+            guide.note(sequence, &ledger.catalog, &ledger.state, event);
+        }
+        Ok(event)
+    }
+
+    fn pick(&mut self, script: &Script, ledger: &Ledger) -> Result<Event, Outcome> {
         if let Some(&step) = script.steps.get(ledger.events) {
             return scripted(step, ledger);
         }
         let mut ready = ledger.state.threads().filter_map(|thread| ledger.state.ready(thread));
+        let guided = self
+            .guide
+            .as_ref()
+            .zip(script.guide.as_ref())
+            .map(|(guide, sequence)| guide.options(sequence, &ledger.catalog, &ledger.state));
         let choice = match script.freedom {
+            _ if let Some(Options::Any(options)) = guided => {
+                match (options.first(), ready.next()) {
+                    (None, Some(_)) => return Err(Outcome::Incomplete),
+                    (first, _) => first.copied(),
+                }
+            }
             Freedom::Fair => self.fair_choice(ledger, ready),
             Freedom::Random { .. } => {
                 let count = ready.clone().count();
@@ -51,6 +78,11 @@ impl Policy {
             Some(_) if ledger.events >= script.max_steps => Err(ledger.failure_or(Outcome::Limit)),
             Some(event) => Ok(event),
         }
+    }
+
+    /// Gives a thread a fresh turn, so that the winner of a fork is the one to go on.
+    pub fn begin_with(&mut self, thread: ThreadId) {
+        self.streak = (thread, 0);
     }
 
     /// Notes a permit that was given past any trace.

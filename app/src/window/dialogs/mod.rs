@@ -24,8 +24,10 @@ use crate::{
 /// How many runs "Find a failure" makes before it gives up.
 pub const TRIES: u64 = 500;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Question {
+    /// The program that is to perform the sequence in this file.
+    ProgramFor(std::path::PathBuf),
     Open,
     Debug,
     ReplaceProgram,
@@ -123,12 +125,23 @@ impl Dialog {
         let file = |verb, path: Option<_>, intent: fn(_) -> FileIntent| {
             vec![(verb, path.map(|path| intent(path).into()))]
         };
-        match self.question {
+        match self.question.clone() {
+            Question::ProgramFor(path) => {
+                let explanation = format!(
+                    "{} is no trace. As a sequence, it can drive a program: name a sample, as in “dining n=5”, or a command.",
+                    super::jobs::file_title(&path)
+                );
+                title(ui, "Which program is it for?", &widgets::one_line(&explanation));
+                vec![(
+                    "Check and open",
+                    self.command(ui).map(|target| FileIntent::Drive(path, target).into()),
+                )]
+            }
             Question::Open => {
                 title(
                     ui,
                     "Open a trace",
-                    "A .syn trace or a .synruns file. You can also drop it on the window.",
+                    "A trace, a file of runs, a lesson or a sequence. You can also drop it on the window.",
                 );
                 file(
                     "Open",
@@ -228,6 +241,14 @@ impl Dialog {
             );
             return None;
         };
+        if let Some((name, params)) =
+            words.split_first().filter(|words| synscope_samples::Sample::named(words.0).is_ok())
+        {
+            let sample = target::sample(name, params);
+            return sample
+                .inspect_err(|error| drop(ui.weak(widgets::one_line(&error.to_string()))))
+                .ok();
+        }
         target::command_in(&words, std::path::absolute(typed_path(&self.folder)?).ok()?.to_str()?)
             .ok()
     }
@@ -239,6 +260,7 @@ impl Dialog {
                 (Format::Svg, "SVG diagram", "svg"),
                 (Format::Perfetto, "Perfetto JSON", "json"),
                 (Format::Shiviz, "ShiViz log", "log"),
+                (Format::Textbook, "Textbook", "txt"),
             ] {
                 if ui.radio_value(&mut self.format, format, label).changed() {
                     self.path.set_extension(ending);

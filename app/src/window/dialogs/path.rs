@@ -120,7 +120,7 @@ fn pick(purpose: Purpose, start: Option<&Path>) -> Picked {
     }
     let picked = match purpose {
         Purpose::Read => dialog
-            .add_filter("Synscope", &["syn", "synruns"])
+            .add_filter("Synscope", &["syn", "synruns", "lesson", "txt"])
             .add_filter("All files", &["*"])
             .pick_file(),
         Purpose::Write => dialog.save_file(),

@@ -1,6 +1,7 @@
 //! The panels, and what each of them remembers.
 
 mod breakpoints;
+mod check;
 mod compare;
 mod diagram;
 mod events;
@@ -66,6 +67,7 @@ panels! {
     Output, "Output", output: output::Output;
     Races, "Races", races: races::Races;
     Search, "Search", search: search::Search;
+    Check, "Check", check: check::Check;
     Runs, "Runs", runs: runs::Runs;
     Compare, "Compare", compare: compare::Compare;
     Breakpoints, "Breakpoints", breakpoints: breakpoints::Breakpoints;

@@ -275,3 +275,22 @@ pub fn round_stride(least: f64) -> usize {
         .find(|&stride| stride as f64 >= least)
         .unwrap_or(10 * power)
 }
+
+/// Text that wraps, and is cut after a number of rows.
+pub fn paragraph(ui: &mut Ui, text: &str, size: f32, rows: usize) -> egui::Response {
+    let mut job = egui::text::LayoutJob::simple(
+        one_line(text),
+        theme::regular(size),
+        theme::palette(ui.ctx()).text,
+        ui.available_width(),
+    );
+    job.wrap.max_rows = rows;
+    ui.label(ui.painter().layout_job(job))
+}
+
+/// A part of a panel with ids of its own, which nothing is drawn outside of.
+pub fn region(ui: &mut Ui, salt: impl egui::AsIdSalt, area: Rect) -> Ui {
+    let mut region = ui.new_child(egui::UiBuilder::new().id_salt(salt).max_rect(area));
+    region.shrink_clip_rect(area);
+    region
+}

@@ -12,6 +12,7 @@ use crate::{palette::tint, window::theme};
 pub enum Tone {
     /// It goes away by itself.
     Success,
+    Remark,
     Warning,
     Failure,
 }
@@ -45,6 +46,7 @@ impl Notice {
         let palette = theme::palette(ctx);
         let (icon, color) = match self.tone {
             Tone::Success => (ICON_CHECK_CIRCLE, palette.success),
+            Tone::Remark => (ICON_INFO, palette.accent),
             Tone::Warning => (ICON_INFO, palette.race),
             Tone::Failure => (ICON_ERROR, palette.danger),
         };

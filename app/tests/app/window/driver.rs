@@ -63,6 +63,10 @@ impl Window {
         self.harness.state().as_ref().and_then(App::session).expect("a trace is open")
     }
 
+    pub fn sessions(&self) -> impl Iterator<Item = &Session> {
+        self.harness.state().iter().flat_map(App::sessions)
+    }
+
     pub fn position(&self) -> usize {
         self.session().position()
     }
@@ -80,13 +84,15 @@ impl Window {
     pub fn settle(&mut self) -> &mut Self {
         self.harness.step();
         self.until("the session has settled", |window| {
-            window.harness.state().as_ref().and_then(App::session).is_some_and(|session| {
-                let at_rest = matches!(
-                    session.activity(),
-                    Activity::Paused | Activity::Ended | Activity::Viewing(_)
-                );
-                at_rest && !session.is_moving() && session.races().is_some()
-            })
+            let is_open = |app: &App| app.session().is_some() && !app.is_busy();
+            window.harness.state().as_ref().is_some_and(is_open)
+                && window.sessions().all(|session| {
+                    let at_rest = matches!(
+                        session.activity(),
+                        Activity::Paused | Activity::Ended | Activity::Viewing(_)
+                    );
+                    at_rest && !session.is_moving() && session.races().is_some()
+                })
         });
         self.harness.run_steps(2);
         self

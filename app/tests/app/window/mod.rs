@@ -8,3 +8,4 @@ mod moving;
 mod panels;
 mod searching;
 mod stepping;
+mod teaching;

@@ -161,6 +161,8 @@ fn two_hundred_threads_and_a_long_run_stay_navigable() {
 fn the_gallery_records_a_sample_with_the_parameters_that_were_set() {
     let bench = Bench::new();
     let mut window = Window::new(&bench, Opening::Gallery);
+    window.node("n of dining").scroll_to_me();
+    window.harness.run_steps(4);
     window
         .click("n of dining")
         .press_with(Modifiers::COMMAND, Key::A)

@@ -225,8 +225,10 @@ impl Searcher {
         };
         let Some(Node { steps, heads }) = node else { return Ok(false) };
         self.log.clear();
-        let cause = host
-            .run(&Script { steps, freedom, max_steps: self.settings.max_steps }, &mut self.log)?;
+        let cause = host.run(
+            &Script { steps, freedom, max_steps: self.settings.max_steps, guide: None },
+            &mut self.log,
+        )?;
         (self.runs, harvest.runs) = (self.runs + 1, harvest.runs + 1);
         self.longest_run = self.longest_run.max(self.log.len());
         harvest.cut_short += u64::from(self.log.was_cut_short());

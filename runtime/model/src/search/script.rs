@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Catalog, Event, Key, Trace};
+use crate::{Catalog, Event, Key, Trace, notation::Sequence};
 
 /// One permit, in terms that hold in any run of the program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -33,11 +33,13 @@ pub struct Script {
     pub steps: Vec<Step>,
     pub freedom: Freedom,
     pub max_steps: usize,
+    /// A sequence to keep to after the steps. The run ends where it cannot.
+    pub guide: Option<Sequence>,
 }
 
 impl Script {
     pub fn exactly(steps: Vec<Step>, max_steps: usize) -> Self {
-        Self { steps, freedom: Freedom::Fair, max_steps }
+        Self { steps, freedom: Freedom::Fair, max_steps, guide: None }
     }
 }
 

@@ -16,11 +16,14 @@ pub struct Header {
     /// The seed of the random delays, if the recording had them.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub seed: Option<u64>,
+    /// What a reader should know of how the trace was made.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub note: Option<String>,
 }
 
 impl Header {
     pub fn new(target: Option<Target>, seed: Option<u64>) -> Self {
-        Self { version: FORMAT_VERSION, target, seed }
+        Self { version: FORMAT_VERSION, target, seed, note: None }
     }
 }
 

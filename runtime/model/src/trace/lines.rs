@@ -4,6 +4,7 @@ use std::io::{BufRead, BufReader, Read};
 
 use encoding_rs_io::{DecodeReaderBytes, DecodeReaderBytesBuilder};
 use serde::de::DeserializeOwned;
+use serde_json::Value;
 
 use super::ReadError;
 
@@ -61,11 +62,33 @@ impl<R: Read> Lines<R> {
 
     /// The current line as JSON.
     pub fn parse<T: DeserializeOwned>(&self) -> Result<T, ReadError> {
-        serde_json::from_str(self.text()).map_err(|error| {
+        let in_usual_case = |error| match serde_json::from_str(self.text()) {
+            Ok(value) => serde_json::from_value(with_usual_case(value)).map_err(|_| error),
+            Err(_) => Err(error),
+        };
+        serde_json::from_str(self.text()).or_else(in_usual_case).map_err(|error| {
             // The parser's own line number is always 1, as it sees one line at a time.
             let message = error.to_string();
             let cause = message.rsplit_once(" at line ").map_or(&*message, |parts| parts.0);
             ReadError::Syntax { line: self.number, column: error.column(), cause: cause.into() }
         })
     }
+}
+
+/// Puts keys and keywords into the letter case that Synscope writes. Users' own text is left alone.
+fn with_usual_case(value: Value) -> Value {
+    let Value::Object(fields) = value else { return value };
+    let field = |(key, value): (String, Value)| {
+        let key = key.to_ascii_lowercase();
+        let value = match (&*key, value) {
+            ("op", Value::String(word)) => {
+                crate::notation::keyword(&word).map_or(word, |op| op.name().to_owned()).into()
+            }
+            ("discipline", Value::String(word)) => word.to_ascii_uppercase().into(),
+            ("kind" | "how" | "outcome", Value::String(word)) => word.to_ascii_lowercase().into(),
+            (_, value) => with_usual_case(value),
+        };
+        (key, value)
+    };
+    fields.into_iter().map(field).collect()
 }

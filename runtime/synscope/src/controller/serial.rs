@@ -172,6 +172,8 @@ impl Serial {
         if planned.is_none() {
             self.step = Some((event, value.map(str::to_owned)));
             self.policy.granted(event.thread);
+        } else {
+            self.policy.begin_with(event.thread);
         }
         let mut planned_threads = planned.into_iter().flat_map(Event::set_running);
         for thread in event.set_running() {

@@ -322,7 +322,7 @@ impl Card<'_, '_> {
             } else {
                 phrase::threads(self.desk.catalog(), &threads)
             };
-            format!("{}, {title}: {list}", self.name())
+            format!("{}{}, {title}: {list}", self.desk.shared.name_prefix, self.name())
         });
         let mut right = slot.right() - 3.0;
         for (index, &entry) in entries.iter().enumerate() {

@@ -1,16 +1,17 @@
 //! The start page: recorded runs, samples, and the user's own files.
 
+mod cards;
+
 use std::{collections::HashMap, path::PathBuf};
 
-use egui::{
-    Align, Frame, Label, Layout, Margin, Rect, RichText, Role, Sense, Stroke, StrokeKind, TextEdit,
-    Ui, WidgetInfo, pos2, vec2,
-};
+use cards::Card;
+use egui::{Align, Frame, Label, Layout, Margin, RichText, Stroke, TextEdit, Ui, vec2};
 use egui_material_icons::icons::*;
-use synscope_model::{Outcome, Target, Trace};
+use synscope_model::{Outcome, Target, Trace, words::phrase};
 use synscope_samples::{RECORDINGS, Recording, SAMPLES, Sample, Values};
 
 use super::{
+    classroom::Course,
     desk::{FileIntent, Intent},
     dialogs::{Question, TRIES, typed_path},
     jobs::file_title,
@@ -19,7 +20,7 @@ use super::{
 };
 use crate::{
     environment::Environment,
-    palette::tint,
+    lesson::Lesson,
     store::recovery::{self, Orphan},
 };
 
@@ -29,6 +30,7 @@ pub struct StartPage {
     params: HashMap<(&'static str, &'static str), usize>,
     orphans: Vec<Orphan>,
     outcomes: Vec<Outcome>,
+    lessons: Vec<Lesson>,
 }
 
 impl StartPage {
@@ -43,6 +45,7 @@ impl StartPage {
             params: HashMap::new(),
             orphans: recovery::orphans(environment),
             outcomes,
+            lessons: Lesson::built_in().flatten().collect(),
         }
     }
 
@@ -69,6 +72,8 @@ impl StartPage {
                 ui.scope_builder(egui::UiBuilder::new().max_rect(column), |ui| {
                     heading(ui, "Step through a recorded run", "Each one starts the real program, paused before its first permit.");
                     self.recordings(ui, intents);
+                    heading(ui, "Lessons", "Real runs with captions. F11 presents them, and a clicker steps.");
+                    self.lessons(ui, intents);
                     heading(ui, "Run a sample your way", "Debug lets you choose every step. Record takes the order that the machine gives.");
                     SAMPLES.iter().for_each(|sample| self.sample(ui, sample, intents));
                     ui.add_space(24.0);
@@ -139,68 +144,44 @@ impl StartPage {
     }
 
     fn recordings(&self, ui: &mut Ui, intents: &mut Vec<Intent>) {
-        const GAP: f32 = 12.0;
-        const HEIGHT: f32 = 104.0;
         let palette = theme::palette(ui.ctx());
-        let per_row = ((ui.available_width() / 290.0) as usize).clamp(1, 3);
-        let width = (ui.available_width() + GAP) / per_row as f32 - GAP;
-        let (_, grid) = ui.allocate_space(vec2(
-            ui.available_width(),
-            RECORDINGS.len().div_ceil(per_row) as f32 * (HEIGHT + GAP) - GAP,
-        ));
-        for (index, (recording, outcome)) in RECORDINGS.iter().zip(&self.outcomes).enumerate() {
-            let offset = vec2(
-                (index % per_row) as f32 * (width + GAP),
-                (index / per_row) as f32 * (HEIGHT + GAP),
-            );
-            let card = Rect::from_min_size(grid.min + offset, vec2(width, HEIGHT));
-            let response = ui
-                .interact(card, ui.scope_id().with(index), Sense::click())
-                .on_hover_cursor(egui::CursorIcon::PointingHand);
-            response.widget_info(|| WidgetInfo::labeled(Role::Button, true, recording.title));
-            let is_lit = response.hovered() || response.has_focus();
-            let outline = if is_lit || index == 0 { palette.accent } else { palette.border };
-            let fill = palette.card.blend(tint(palette.accent, if is_lit { 0.1 } else { 0.0 }));
-            ui.painter().rect(card, 10.0, fill, Stroke::new(1.0, outline), StrokeKind::Inside);
-            let inner = card.shrink(14.0);
-            widgets::fitted(
-                ui,
-                inner.min + vec2(0.0, 7.0),
-                inner.right(),
-                recording.title,
-                theme::semibold(14.0),
-                palette.text,
-            );
-            let summary = ui.painter().layout(
-                recording.summary.to_owned(),
-                theme::regular(12.5),
-                palette.muted,
-                inner.width(),
-            );
-            ui.painter().galley(inner.min + vec2(0.0, 21.0), summary, palette.muted);
-            let ((icon, color), foot) = (outcome_look(outcome, palette), inner.bottom() - 6.0);
-            widgets::paint_icon(ui.painter(), pos2(inner.left() + 7.0, foot), icon, 14.0, color);
-            widgets::fitted(
-                ui,
-                pos2(inner.left() + 19.0, foot),
-                inner.right(),
-                outcome.name(),
-                theme::semibold(11.5),
+        let cards = RECORDINGS.iter().zip(&self.outcomes).map(|(recording, outcome)| {
+            let (icon, color) = outcome_look(outcome, palette);
+            Card {
+                title: recording.title,
+                summary: recording.summary,
+                icon,
                 color,
-            );
-            if index == 0 {
-                ui.painter().text(
-                    pos2(inner.right(), foot),
-                    egui::Align2::RIGHT_CENTER,
-                    "Start here →",
-                    theme::semibold(12.0),
-                    palette.accent,
-                );
+                foot: outcome.name().to_owned(),
             }
-            if response.clicked() {
-                intents.push(FileIntent::OpenRecording(index).into());
+        });
+        intents.extend(
+            cards::grid(ui, cards.collect(), Some("Start here →"))
+                .map(|index| FileIntent::OpenRecording(index).into()),
+        );
+    }
+
+    fn lessons(&self, ui: &mut Ui, intents: &mut Vec<Intent>) {
+        let palette = theme::palette(ui.ctx());
+        let cards = self.lessons.iter().map(|lesson| {
+            let (icon, color, noun) = match &lesson.parts[0] {
+                first if first.goal.is_some() => (ICON_FLAG, palette.race, "challenge"),
+                first if first.compare.is_some() => {
+                    (ICON_COMPARE_ARROWS, palette.accent, "comparison")
+                }
+                _ => (ICON_SCHOOL, palette.accent, "part"),
+            };
+            Card {
+                title: &lesson.title,
+                summary: &lesson.summary,
+                icon,
+                color,
+                foot: phrase::count(lesson.parts.len(), noun),
             }
-        }
+        });
+        let chosen = cards::grid(ui, cards.collect(), None)
+            .map(|index| Course::start(self.lessons[index].clone()));
+        intents.extend(chosen.map(|course| FileIntent::Teach(Box::new(course)).into()));
     }
 
     fn sample(&mut self, ui: &mut Ui, sample: &'static Sample, intents: &mut Vec<Intent>) {

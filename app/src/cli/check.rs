@@ -1,0 +1,66 @@
+//! `synscope check`.
+
+use anyhow::Context as _;
+use serde_json::json;
+use synscope_model::notation::Verdict;
+
+use super::{
+    Status,
+    args::{CheckArgs, Expectation},
+    ensure_apart, merged,
+    run::{Context, interruptible},
+    summary,
+};
+use crate::{
+    check::check,
+    process::{Streams, batch::Runner},
+    store::{self, approvals},
+};
+
+impl Context<'_> {
+    pub fn check(&self, args: &CheckArgs) -> anyhow::Result<Status> {
+        args.output.iter().try_for_each(|output| ensure_apart(&args.sequence, output))?;
+        let (target, control) = (args.target.required()?, interruptible()?);
+        let wanted = store::open_sequence(&args.sequence, &control)?;
+        approvals::remember(self.environment, &target);
+        let quiet = Runner { streams: || Streams::Nowhere, ..self.runner(&target, &control) };
+        let checked = check(&quiet, wanted, args.max_runs)
+            .with_context(|| format!("cannot check {}", args.sequence.display()))?;
+        let (trace, verdict) = (&checked.decision.trace, &checked.decision.verdict);
+        args.output.iter().try_for_each(|path| store::save_trace(path, trace))?;
+        let feasible = match verdict {
+            Verdict::Feasible => {
+                // The tries were silent. This shows what the program prints in the one that counts.
+                self.runner(&target, &control).replay(trace)?;
+                Some(true)
+            }
+            Verdict::Infeasible { .. } => Some(false),
+            Verdict::Undecided => None,
+        };
+
+        let text = || {
+            let title = checked
+                .title
+                .as_ref()
+                .map_or(String::new(), |title| format!("“{title}” was taken for a title.\n"));
+            let ending =
+                if feasible == Some(true) { summary::ending(trace) } else { String::new() };
+            format!("{title}{}\n{ending}", checked.sentence())
+        };
+        let impossible = match verdict {
+            Verdict::Infeasible { event, line, reason } => {
+                json!({ "event": event, "line": line, "reason": reason })
+            }
+            _ => json!(null),
+        };
+        let own = json!({ "feasible": feasible, "verdict": checked.sentence(), "first_impossible": impossible, "runs": checked.decision.runs });
+        self.style.print(text, || {
+            merged(summary::json(trace, &synscope_model::Cursor::at(trace, trace.len())), own)
+        })?;
+        Ok(match (feasible, args.expect) {
+            (Some(true), Expectation::Feasible) => Status::of(trace.outcome()),
+            (Some(false), Expectation::Infeasible) => Status::Fine,
+            _ => Status::ProgramFailed,
+        })
+    }
+}

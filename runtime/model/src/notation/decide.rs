@@ -1,0 +1,214 @@
+//! Can the program perform a sequence? Where the sequence leaves races open, all orders are tried.
+
+use std::collections::{BTreeSet, HashSet};
+
+use super::{Guide, Mistake, Options, Scope, Sequence};
+use crate::{
+    Cursor, Event, Op, Outcome, Trace,
+    ids::scramble,
+    search::{Script, Step},
+};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Verdict {
+    Feasible,
+    /// No order gets further than the event before this one of the sequence.
+    Infeasible {
+        event: usize,
+        line: Option<usize>,
+        reason: String,
+    },
+    /// The budget ran out first.
+    Undecided,
+}
+
+#[derive(Clone, Debug)]
+pub struct Decision {
+    pub verdict: Verdict,
+    /// The whole run if it is feasible, and otherwise the one that got furthest.
+    pub trace: Trace,
+    pub runs: u64,
+}
+
+/// The names that any run has had.
+#[derive(Default)]
+struct Seen {
+    threads: BTreeSet<String>,
+    objects: BTreeSet<String>,
+    labels: BTreeSet<String>,
+}
+
+impl Seen {
+    fn add(&mut self, trace: &Trace) {
+        let names = trace.names();
+        self.threads.extend(names.threads().iter().map(|&thread| names[thread].to_owned()));
+        self.objects.extend(names.objects().iter().map(|&object| names[object].to_owned()));
+        let labels = trace
+            .events()
+            .iter()
+            .filter(|event| matches!(event.op, Op::Comm(..)))
+            .filter_map(|event| event.op.text());
+        self.labels.extend(labels.map(|label| trace.catalog()[label].to_owned()));
+    }
+
+    /// A name that no run has had is more likely a slip than a sequence that cannot be.
+    fn check(&self, sequence: &Sequence) -> Result<(), Mistake> {
+        let among = |line, what: &str, name: &String, known: &BTreeSet<String>| match known
+            .contains(name)
+        {
+            true => Ok(()),
+            false => Err(Mistake {
+                line,
+                cause: format!(
+                    "the program has no {what} `{name}`; its {what}s are {}",
+                    list(known)
+                ),
+            }),
+        };
+        for order in &sequence.orders {
+            if let Scope::SimpleOn(object) = &order.scope {
+                among(
+                    order.items.first().map_or(1, |item| item.line),
+                    "object",
+                    object,
+                    &self.objects,
+                )?;
+            }
+        }
+        sequence.items().try_for_each(|item| {
+            item.monitor
+                .iter()
+                .try_for_each(|monitor| among(item.line, "object", monitor, &self.objects))?;
+            if item.key.is_some() {
+                Ok(())
+            } else {
+                among(item.line, "thread", &item.who, &self.threads)
+            }
+        })
+    }
+
+    fn remark_on_labels(&self, sequence: &Sequence) -> String {
+        let labels = sequence.items().filter(|item| item.op == Some(crate::OpKind::Comm));
+        match labels
+            .filter_map(|item| item.subject.as_ref())
+            .find(|label| !self.labels.contains(*label))
+        {
+            Some(label) => format!(
+                ". No run has had the label `{label}`; the labels were {}",
+                list(&self.labels)
+            ),
+            None => String::new(),
+        }
+    }
+}
+
+fn list(names: &BTreeSet<String>) -> String {
+    const MOST: usize = 40;
+    let shown: Vec<_> = names.iter().take(MOST).map(String::as_str).collect();
+    if names.is_empty() {
+        "none".to_owned()
+    } else {
+        shown.join(", ") + if names.len() > MOST { ", …" } else { "" }
+    }
+}
+
+/// Decides with at most `max_runs` calls of `run`. `any_run` is one that the program has made.
+pub fn decide<E: From<Mistake>>(
+    sequence: &Sequence,
+    any_run: Trace,
+    (max_runs, max_steps): (u64, usize),
+    mut run: impl FnMut(Script) -> Result<Trace, E>,
+) -> Result<Decision, E> {
+    let mut seen = Seen::default();
+    seen.add(&any_run);
+    let mut walker = Walker { sequence, untried: vec![Vec::new()], visited: HashSet::new() };
+    let (mut best, mut furthest, mut runs, mut is_sure) =
+        (any_run, None::<(usize, Verdict)>, 0, true);
+    while let Some(steps) = walker.untried.pop() {
+        if runs == max_runs {
+            is_sure = false;
+            break;
+        }
+        let forced = steps.len();
+        let trace =
+            run(Script { guide: Some(sequence.clone()), ..Script::exactly(steps, max_steps) })?;
+        runs += 1;
+        seen.add(&trace);
+        let Some((guide, end)) = walker.walk(&trace, forced) else {
+            return Ok(Decision { verdict: Verdict::Feasible, trace, runs });
+        };
+        is_sure &= trace.len() < max_steps && !matches!(trace.outcome(), Outcome::Diverged(_));
+        if furthest.as_ref().is_none_or(|furthest| guide.performed() > furthest.0)
+            && let Some((event, line, reason)) =
+                guide.obstacle(sequence, trace.catalog(), end.state())
+        {
+            (furthest, best) = (
+                Some((guide.performed(), Verdict::Infeasible { event, line: Some(line), reason })),
+                trace,
+            );
+        }
+        // An unknown name is worth a few runs, in case only some orders have it, and no more.
+        const RUNS_FOR_A_NAME: u64 = 50;
+        if runs == RUNS_FOR_A_NAME {
+            seen.check(sequence)?;
+        }
+    }
+    seen.check(sequence)?;
+    let mut verdict =
+        furthest.filter(|_| is_sure).map_or(Verdict::Undecided, |furthest| furthest.1);
+    if let Verdict::Infeasible { reason, .. } = &mut verdict {
+        *reason += &seen.remark_on_labels(sequence);
+    }
+    Ok(Decision { verdict, trace: best, runs })
+}
+
+struct Walker<'a> {
+    sequence: &'a Sequence,
+    untried: Vec<Vec<Step>>,
+    /// The prefixes that have had a choice, as partial orders, with how much each had performed.
+    visited: HashSet<(u64, usize)>,
+}
+
+impl Walker<'_> {
+    /// Notes the choices that a run passed over after its forced steps. Returns where it got stuck,
+    /// unless it performed the whole sequence.
+    fn walk(&mut self, trace: &Trace, forced: usize) -> Option<(Guide, Cursor)> {
+        let (catalog, mut guide, mut cursor) =
+            (trace.catalog(), Guide::new(self.sequence), Cursor::at(trace, 0));
+        let (mut digest, mut turns, mut is_new) =
+            (0_u64, vec![0_u64; catalog.objects().len()], true);
+        loop {
+            let Options::Any(options) = guide.options(self.sequence, catalog, cursor.state())
+            else {
+                return None;
+            };
+            let Some(&event) = trace.events().get(cursor.position()) else {
+                return Some((guide, cursor));
+            };
+            if options.len() > 1 && cursor.position() >= forced {
+                is_new = is_new && self.visited.insert((digest, guide.performed()));
+                let instead = |other: &Event| {
+                    [trace.steps(cursor.position()), vec![Step::of(catalog, *other)]].concat()
+                };
+                self.untried.extend(
+                    options
+                        .iter()
+                        .rev()
+                        .filter(|other| is_new && other.thread != event.thread)
+                        .map(instead),
+                );
+            }
+            guide.note(self.sequence, catalog, cursor.state(), event);
+            let turn = event.op.object().map_or(0, |object| {
+                turns[object.index()] += u64::from(!event.op.only_reads());
+                turns[object.index()]
+            });
+            let own = scramble(
+                catalog[event.thread].key.bits()
+                    ^ u64::from(cursor.state().completed(event.thread)),
+            );
+            digest = digest.wrapping_add(scramble(own ^ turn));
+            cursor.step(trace);
+        }
+    }
+}

@@ -1,0 +1,239 @@
+//! Steering a run along a sequence.
+
+use super::{Family, Item, Order, Scope, Sequence};
+use crate::{Catalog, Event, ObjectState, Op, OpKind, State, ThreadId, words::phrase};
+
+/// What a sequence leaves open at one moment.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Options {
+    /// All of it has been performed.
+    Done,
+    /// Any of these may come next. Where only one is listed, no other could do better.
+    Any(Vec<Event>),
+}
+
+/// How far a run has come in each order of a sequence.
+#[derive(Clone, Debug)]
+pub struct Guide {
+    /// For each order: the first item that is still to come, and later ones that have come.
+    progress: Vec<(usize, Vec<usize>)>,
+    /// Woken threads that a caller has gone ahead of.
+    overtaken: Vec<ThreadId>,
+}
+
+#[derive(Clone, Copy)]
+struct Scene<'a> {
+    sequence: &'a Sequence,
+    catalog: &'a Catalog,
+    state: &'a State,
+}
+
+impl Guide {
+    pub fn new(sequence: &Sequence) -> Self {
+        Self { progress: vec![(0, Vec::new()); sequence.orders.len()], overtaken: Vec::new() }
+    }
+
+    /// How many items have been performed.
+    pub fn performed(&self) -> usize {
+        self.progress.iter().map(|(next, early)| next + early.len()).sum()
+    }
+
+    pub fn options(&self, sequence: &Sequence, catalog: &Catalog, state: &State) -> Options {
+        let scene = Scene { sequence, catalog, state };
+        let all = state.threads().filter_map(|thread| state.ready(thread));
+        // Joins go last, where they interrupt nobody's story.
+        let is_join = |event: &Event| matches!(event.op, Op::Join(_));
+        let mut ready = all.clone().filter(|event| !is_join(event)).chain(all.filter(is_join));
+        if let Some(reentry) = ready.clone().find(|event| self.overtaken.contains(&event.thread)) {
+            return Options::Any(vec![reentry]);
+        }
+        if self.open_orders(sequence).next().is_none() {
+            return Options::Done;
+        }
+        let mut free = Vec::new();
+        let forced = ready.find(|&event| {
+            let mut listing = self
+                .open_orders(sequence)
+                .filter(|&(_, order)| scene.governs(order, event))
+                .peekable();
+            let is_listed = listing.peek().is_some();
+            let is_allowed =
+                listing.all(|(index, order)| self.place_of(scene, index, order, event).is_some());
+            free.extend((is_allowed && !is_listed && event.op.can_race()).then_some(event));
+            is_allowed && (is_listed || !event.op.can_race())
+        });
+        // The thread that the sequence waits for is the likeliest to help.
+        let is_awaited = |event: &Event| {
+            self.open_orders(sequence).any(|(index, order)| {
+                scene.is_by(&order.items[self.progress[index].0], event.thread)
+            })
+        };
+        free.sort_by_key(|event| (!is_awaited(event), state.completed(event.thread)));
+        Options::Any(forced.map_or(free, |event| vec![event]))
+    }
+
+    /// Notes an event that is about to complete in `state`.
+    pub fn note(&mut self, sequence: &Sequence, catalog: &Catalog, state: &State, event: Event) {
+        let scene = Scene { sequence, catalog, state };
+        self.overtaken.retain(|&thread| thread != event.thread);
+        let listing: Vec<_> =
+            self.open_orders(sequence).filter(|&(_, order)| scene.governs(order, event)).collect();
+        for (index, order) in listing {
+            let place = self.place_of(scene, index, order, event);
+            let (next, early) = &mut self.progress[index];
+            early.extend(place);
+            while let Some(found) = early.iter().position(|place| place == next) {
+                early.swap_remove(found);
+                *next += 1;
+            }
+            if let Some(monitor) = scene
+                .object(event)
+                .and_then(ObjectState::as_monitor)
+                .filter(|_| order.scope == Scope::Callers)
+            {
+                self.overtaken = monitor.woken().to_vec();
+            }
+        }
+    }
+
+    /// Where no event may come next: the first item that cannot be, as its number, its line, and why.
+    pub(super) fn obstacle(
+        &self,
+        sequence: &Sequence,
+        catalog: &Catalog,
+        state: &State,
+    ) -> Option<(usize, usize, String)> {
+        let scene = Scene { sequence, catalog, state };
+        let (index, order) = self.open_orders(sequence).next()?;
+        let item = &order.items[self.progress[index].0];
+        let Some(thread) = state.threads().find(|&thread| scene.is_by(item, thread)) else {
+            return Some((
+                self.progress[index].0 + 1,
+                item.line,
+                format!("{} has not been spawned", item.who),
+            ));
+        };
+        let who = &catalog.names()[thread];
+        let version = item.version.map(|version| {
+            format!(
+                "at version {version}{}",
+                item.readers.map_or(String::new(), |count| format!(" after {count} reads"))
+            )
+        });
+        let object = if let Scope::SimpleOn(object) = &order.scope {
+            Some(format!("on {object}"))
+        } else {
+            None
+        };
+        let parts = [
+            item.op.map(|op| op.name().to_owned()),
+            item.subject.clone(),
+            item.condition.clone(),
+            object,
+            version,
+        ];
+        let wanted = parts.into_iter().flatten().collect::<Vec<_>>().join(" ");
+        let wanted = if wanted.is_empty() {
+            format!("a turn of {who}")
+        } else {
+            format!("{who}'s “{wanted}”")
+        };
+        let mut reason =
+            format!("it calls for {wanted}, but {who} {}", phrase::status(catalog, state, thread));
+        let holder = state.wait(thread).and_then(|wait| wait.holders.first().copied());
+        if let Some(next) = holder.and_then(|holder| state.ready(holder)) {
+            reason += &format!(
+                ", and first {}, which the sequence does not have here",
+                phrase::asks(catalog, next)
+            );
+        }
+        Some((self.progress[index].0 + 1, item.line, reason))
+    }
+
+    fn open_orders<'a>(&self, sequence: &'a Sequence) -> impl Iterator<Item = (usize, &'a Order)> {
+        sequence
+            .orders
+            .iter()
+            .enumerate()
+            .filter(|&(index, order)| self.progress[index].0 < order.items.len())
+    }
+
+    /// The item that an event would be. One object's reads of one version may come in any order.
+    fn place_of(
+        &self,
+        scene: Scene<'_>,
+        index: usize,
+        order: &Order,
+        event: Event,
+    ) -> Option<usize> {
+        let (next, early) = &self.progress[index];
+        let is_read = |item: &&Item| {
+            item.op == Some(OpKind::Read) && matches!(order.scope, Scope::SimpleOn(_))
+        };
+        let choices = order.items[*next..].iter().take_while(is_read).count().max(1);
+        (*next..next + choices)
+            .find(|place| !early.contains(place) && scene.matches(&order.items[*place], event))
+    }
+}
+
+impl<'a> Scene<'a> {
+    fn object(self, event: Event) -> Option<&'a ObjectState> {
+        Some(&self.state[event.op.object()?])
+    }
+
+    fn governs(self, order: &Order, event: Event) -> bool {
+        match &order.scope {
+            Scope::Simple => event.op.in_simple_sequence(),
+            Scope::SimpleOn(object) => {
+                event.op.in_simple_sequence() && phrase::operand(self.catalog, event.op) == object
+            }
+            Scope::Families(families) => families.contains(&Family::of(event.op.kind())),
+            Scope::Callers => matches!(event.op, Op::Enter(..)),
+        }
+    }
+
+    fn is_by(self, item: &Item, thread: ThreadId) -> bool {
+        item.key.map_or_else(
+            || self.catalog.names()[thread] == *item.who,
+            |key| self.catalog[thread].key == key,
+        )
+    }
+
+    fn matches(self, item: &Item, event: Event) -> bool {
+        let (catalog, op, is_log) = (self.catalog, event.op, self.sequence.is_log);
+        let monitor = self.object(event).and_then(ObjectState::as_monitor);
+        let is_kind = |kind: OpKind| match kind {
+            OpKind::Signal if is_log && op.kind() == OpKind::SignalAll => true,
+            OpKind::SignalAndExit => {
+                op.signalled().is_some()
+                    && monitor.is_some_and(|monitor| op.leaves_monitor(monitor.discipline()))
+            }
+            _ => kind == op.kind(),
+        };
+        let is_subject =
+            |subject: &String| match op.text().or_else(|| monitor?.method_of(event.thread)) {
+                Some(_) if is_log && op.text().is_none() => true,
+                Some(text) => {
+                    catalog[text] == **subject
+                        || op.kind() != OpKind::Comm
+                            && item.monitor.is_none()
+                            && phrase::operand(catalog, op) == subject
+                }
+                None => phrase::operand(catalog, op) == subject,
+            };
+        let is_access = |version| match self.object(event) {
+            Some(ObjectState::Variable(x)) => {
+                x.version() == version && item.readers.is_none_or(|readers| readers == x.reads())
+            }
+            _ => false,
+        };
+        self.is_by(item, event.thread)
+            && item.op.is_none_or(is_kind)
+            && item.monitor.as_ref().is_none_or(|name| phrase::operand(catalog, op) == name)
+            && item.subject.as_ref().is_none_or(is_subject)
+            && item.condition.as_ref().is_none_or(|name| {
+                op.condition().is_some_and(|condition| catalog.names()[condition] == **name)
+            })
+            && item.version.is_none_or(is_access)
+    }
+}

@@ -1,0 +1,118 @@
+//! Sequences as people type them and as the textbook's library logs them, and what they demand of a
+//! program.
+
+mod decide;
+mod guide;
+mod import;
+mod parse;
+mod tokens;
+
+use std::collections::BTreeMap;
+
+pub use decide::{Decision, Verdict, decide};
+pub use guide::{Guide, Options};
+pub use import::import;
+pub use parse::{Vocabulary, keyword, parse, thread_ids};
+use serde::{Deserialize, Serialize};
+
+use crate::{Key, OpKind};
+
+/// What is wrong with a typed sequence.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("line {line}: {cause}")]
+pub struct Mistake {
+    pub line: usize,
+    pub cause: String,
+}
+
+/// The names that `ThreadID.txt` gives to ids.
+pub type ThreadIds = BTreeMap<usize, String>;
+
+/// Orders that the start of a run must keep, all at once.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Sequence {
+    orders: Vec<Order>,
+    /// The library's log says `signal` for signal-all too, and can misname a resumed thread's method.
+    is_log: bool,
+    /// The line that was taken for a title, and skipped.
+    pub title: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+struct Order {
+    scope: Scope,
+    items: Vec<Item>,
+}
+
+/// The events of which an order lists every one.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+enum Scope {
+    /// Those of any object's simple sequence.
+    Simple,
+    SimpleOn(String),
+    Families(Vec<Family>),
+    /// Entries alone. A thread that SC has woken re-enters after the next of them.
+    Callers,
+}
+
+/// Kinds of event that a complete sequence lists either all of, or none of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+enum Family {
+    Threads,
+    Semaphores,
+    Locks,
+    Variables,
+    Monitors,
+    Resumes,
+    Labels,
+}
+
+impl Family {
+    fn of(op: OpKind) -> Self {
+        match op {
+            OpKind::Spawn | OpKind::Join => Self::Threads,
+            OpKind::P | OpKind::V => Self::Semaphores,
+            OpKind::Lock | OpKind::Unlock => Self::Locks,
+            OpKind::Read | OpKind::Write => Self::Variables,
+            OpKind::Resume => Self::Resumes,
+            OpKind::Comm => Self::Labels,
+            _ => Self::Monitors,
+        }
+    }
+}
+
+/// One event, of which whatever is given must agree.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+struct Item {
+    line: usize,
+    /// A name or an id, as it was written.
+    who: String,
+    /// The thread that `who` is known to mean. Otherwise it is looked for by name.
+    key: Option<Key>,
+    op: Option<OpKind>,
+    monitor: Option<String>,
+    /// A method, a label, or the name of what is operated on.
+    subject: Option<String>,
+    condition: Option<String>,
+    version: Option<u64>,
+    readers: Option<u64>,
+}
+
+impl Sequence {
+    /// The order in which named threads call a monitor, whatever its discipline.
+    pub fn of_callers(names: &[String]) -> Self {
+        let items = names
+            .iter()
+            .map(|name| Item { line: 1, who: name.clone(), ..Item::default() })
+            .collect();
+        Self { orders: vec![Order { scope: Scope::Callers, items }], ..Self::default() }
+    }
+
+    pub fn length(&self) -> usize {
+        self.items().count()
+    }
+
+    fn items(&self) -> impl Iterator<Item = &Item> {
+        self.orders.iter().flat_map(|order| &order.items)
+    }
+}
