@@ -15,7 +15,7 @@ pub fn name_plates(sheet: &Sheet<'_>) -> (Vec<Mark>, Vec<(Lane, Rect)>) {
     let (catalog, palette) = (sheet.trace.catalog(), sheet.palette);
     let measure = |text: &str| (sheet.measure)(text, Font::Name);
     // Where lanes are slivers, only every few of them have room for a name.
-    const NARROWEST_NAMED: f32 = 44.0;
+    const NARROWEST_NAMED: f32 = 36.0;
     let stride =
         sheet.columns.first().map_or(1.0, |column| (NARROWEST_NAMED / column.width).ceil());
     let staggered = sheet

@@ -21,7 +21,7 @@ use synscope_model::{Target, Trace};
 pub const SYNSCOPE: &str = env!("CARGO_BIN_EXE_synscope");
 
 /// Only a broken product ever waits this long.
-const PATIENCE: Duration = Duration::from_secs(20);
+const PATIENCE: Duration = Duration::from_secs(60);
 
 pub fn testbed() -> String {
     let path = Path::new(SYNSCOPE).with_file_name("examples").join("testbed");

@@ -109,7 +109,7 @@ pub fn show_pair(
             let (mut ui, mut own) = (region(ui, ("side", index), area), Vec::new());
             side.with_desk(&ui.ctx().clone(), &mut own, |desk, panels| {
                 desk.races = None;
-                let (card, diagram) = frame_side(&mut ui, desk, index, is_parting, is_presenting);
+                let (card, diagram) = frame_side(&mut ui, desk, is_parting, is_presenting);
                 desk.shared.name_prefix = ["Left: ", "Right: "][index];
                 panels.show(Panel::Objects, &mut region(&mut ui, "card", card), desk);
                 if diagram.width() > 200.0 {
@@ -137,13 +137,7 @@ fn long_name(discipline: Discipline) -> &'static str {
 }
 
 /// Draws a side's heading and its sentence. Returns the room that is left for the card and the diagram.
-fn frame_side(
-    ui: &mut Ui,
-    desk: &Desk<'_>,
-    index: usize,
-    is_parting: bool,
-    is_presenting: bool,
-) -> (Rect, Rect) {
+fn frame_side(ui: &mut Ui, desk: &Desk<'_>, is_parting: bool, is_presenting: bool) -> (Rect, Rect) {
     let (area, palette, trace) = (ui.max_rect(), desk.palette, desk.trace);
     ui.painter().rect_filled(area, 0.0, palette.panel);
     let (heading, rest) = area.split_top_bottom_at_y(area.top() + 28.0);
@@ -188,13 +182,12 @@ fn frame_side(
         _ => palette.card,
     };
     ui.painter().rect_filled(foot, 0.0, fill);
-    let said = widgets::paragraph(
+    widgets::paragraph(
         &mut region(ui, "sentence", foot.shrink2([10.0, 4.0].into())),
         &text,
         14.0,
         3,
     );
-    said.accessible_name(format!("{}: {text}", ["Left", "Right"][index]));
     middle.split_left_right_at_x(if is_presenting || middle.width() < 560.0 {
         middle.right()
     } else {

@@ -77,7 +77,7 @@ fn sc_beside_su_has_the_right_queues_on_both_sides_at_every_step() {
     assert_eq!(seen.iter().map(|(left, right)| (&**left, &**right)).collect::<Vec<_>>(), expected);
     window
         .sees("withdrew from an empty buffer")
-        .sees("Right: The run completed.")
+        .sees("The run completed.")
         .sees("Switch the guard to while");
     window.press(Key::PageUp).settle();
     assert_eq!((queues(&window, "Left"), queues(&window, "Right")), seen[seen.len() - 2]);

@@ -20,7 +20,7 @@ use crate::{
 };
 
 const OVERVIEW_WIDTH: f32 = 22.0;
-const LANE_WIDTHS: Rangef = Rangef { min: 46.0, max: 170.0 };
+const LANE_WIDTHS: Rangef = Rangef { min: 38.0, max: 170.0 };
 /// With more lanes than this, only those in use are shown, unless the user says otherwise.
 const MANY_LANES: usize = 24;
 
