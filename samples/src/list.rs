@@ -189,4 +189,72 @@ pub const SAMPLES: &[Sample] = &[
             Box::new(move || counter::run(threads, times))
         },
     },
+    Sample {
+        name: "two-guards",
+        summary: "One variable under two different locks. It has a data race.",
+        params: &[choice("fix", &["none", "one-lock", "hand-over"])],
+        source: source!("two_guards.rs"),
+        build: |mut args| {
+            use two_guards::Fix;
+            let fix = args.choice(&[Fix::None, Fix::OneLock, Fix::HandOver]);
+            Box::new(move || two_guards::run(fix))
+        },
+    },
+    Sample {
+        name: "peterson",
+        summary: "Peterson's algorithm, and three broken attempts that lead to it.",
+        params: &[choice("attempt", &["peterson", "check-first", "flag-first", "turns"])],
+        source: source!("peterson.rs"),
+        build: |mut args| {
+            use peterson::Attempt::*;
+            let attempt = args.choice(&[Peterson, CheckFirst, FlagFirst, Turns]);
+            Box::new(move || peterson::run(attempt))
+        },
+    },
+    Sample {
+        name: "worker-pool",
+        summary: "A pool on std's Mutex and Condvar. It can lose a wake-up.",
+        params: &[
+            threads("workers", 2, 1),
+            count("jobs", 1, 0, 10_000_000),
+            choice("fix", &["none", "lock"]),
+        ],
+        source: source!("worker_pool.rs"),
+        build: |mut args| {
+            use worker_pool::Fix;
+            let (workers, jobs, fix) =
+                (args.count(), args.count(), args.choice(&[Fix::None, Fix::Lock]));
+            Box::new(move || worker_pool::run(workers, jobs, fix))
+        },
+    },
+    Sample {
+        name: "buffer-select",
+        summary: "A bounded buffer as a server that selects between two entries.",
+        params: &[threads("producers", 2, 0), threads("consumers", 2, 0), SLOTS],
+        source: source!("buffer_select.rs"),
+        build: |mut args| {
+            let (producers, consumers, slots) = (args.count(), args.count(), args.count());
+            Box::new(move || buffer_select::run(producers, consumers, slots))
+        },
+    },
+    Sample {
+        name: "readers-writers-select",
+        summary: "Readers and writers under a server with four rendezvous ports.",
+        params: &[threads("readers", 2, 0), threads("writers", 2, 0)],
+        source: source!("readers_writers_select.rs"),
+        build: |mut args| {
+            let (readers, writers) = (args.count(), args.count());
+            Box::new(move || readers_writers_select::run(readers, writers))
+        },
+    },
+    Sample {
+        name: "ricart-agrawala",
+        summary: "Distributed mutual exclusion, by requests and replies over ports.",
+        params: &[count("nodes", 3, 2, 200)],
+        source: source!("ricart_agrawala.rs"),
+        build: |mut args| {
+            let nodes = args.count();
+            Box::new(move || ricart_agrawala::run(nodes))
+        },
+    },
 ];

@@ -145,6 +145,15 @@ pub struct ExploreArgs {
     /// Skip sequences that differ only in the roles of threads that are declared interchangeable
     #[arg(long)]
     pub symmetry: bool,
+    /// How often one thread of a run is made to time out, or to wake for no reason
+    #[arg(long, value_name = "N", default_value_t = Settings::DEFAULT_MAX_TIME_OUTS)]
+    pub max_time_outs: u32,
+    /// Also let a wait on a condition variable end for no reason
+    #[arg(long)]
+    pub spurious: bool,
+    /// Count a data race as a failure, and not just report it
+    #[arg(long)]
+    pub deny_races: bool,
     /// Give each run a process of its own, as a program with statics or thread-locals needs
     #[arg(long)]
     pub processes: bool,

@@ -38,6 +38,9 @@ impl ExploreArgs {
             strategy,
             stops_at_failure: !self.all,
             symmetry: self.symmetry,
+            max_time_outs: self.max_time_outs,
+            spurious_wake_ups: self.spurious,
+            denies_data_races: self.deny_races,
             max_steps: self.max_steps as usize,
             stack_bytes: self.stack_kib as usize * 1024,
             ..Settings::default()
@@ -73,7 +76,7 @@ impl Context<'_> {
             found.failures.iter().map(|failure| write_trace(&args.out, failure)).collect();
         self.style.print(|| text(&found, &paths, seconds), || report(&found, &paths, seconds))?;
         paths.into_iter().try_for_each(|path| path.map(drop))?;
-        Ok(if found.totals.findings.is_empty() { Status::Fine } else { Status::ProgramFailed })
+        Ok(if found.has_failed() { Status::ProgramFailed } else { Status::Fine })
     }
 }
 
@@ -92,10 +95,7 @@ fn progress_bar(plan: &Plan) -> anyhow::Result<ProgressBar> {
 
 fn show_progress(bar: &ProgressBar, totals: &Totals) {
     bar.set_position(totals.runs);
-    bar.set_message(format!(
-        "{} failed",
-        totals.findings.iter().map(|finding| finding.count).sum::<u64>()
-    ));
+    bar.set_message(format!("{} failed", totals.failed()));
 }
 
 /// Under a name that no file has yet.
@@ -142,7 +142,7 @@ fn text(found: &Summary, paths: &[anyhow::Result<PathBuf>], seconds: f64) -> Str
 }
 
 fn seed_of(found: &Summary) -> Option<u64> {
-    match found.strategy {
+    match found.settings.strategy {
         Strategy::Exhaustive => None,
         Strategy::Random { seed } | Strategy::Pct { seed, .. } => Some(seed),
     }
@@ -162,9 +162,8 @@ fn report(found: &Summary, paths: &[anyhow::Result<PathBuf>], seconds: f64) -> V
         "panics": found.totals.failures(FailureKind::Panic),
         "crashes": found.totals.failures(FailureKind::Crash),
         "limits": found.totals.failures(FailureKind::Limit),
-        // The search does not look for these two, so it has no count to give.
-        "livelocks": null,
-        "data_races": null,
+        "livelocks": found.totals.failures(FailureKind::Livelock),
+        "data_races": found.totals.failures(FailureKind::DataRace),
         "failures": failures.collect::<Value>(),
         "host": if found.hosting == Hosting::Processes { "processes" } else { "coroutines" },
         "seed": seed_of(found),

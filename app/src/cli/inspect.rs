@@ -111,6 +111,26 @@ fn overview(trace: &Trace) -> String {
             if kept < line.len() { "… (see --sequence simple)" } else { "" }
         );
     }
+    for &channel in trace.names().objects() {
+        let pair = |(sender, receiver)| {
+            format!("({}, {})", &trace.names()[sender], &trace.names()[receiver])
+        };
+        let pairs: Vec<_> =
+            trace.messages(channel, trace.len()).take(LONGEST / 20).map(pair).collect();
+        if !pairs.is_empty() {
+            let more = if trace.messages(channel, trace.len()).count() > pairs.len() {
+                ", …"
+            } else {
+                ""
+            };
+            let _ = writeln!(
+                text,
+                "Messages of {}, as (sender, receiver)\n  {}{more}",
+                &trace.names()[channel],
+                pairs.join(", ")
+            );
+        }
+    }
     text
 }
 
@@ -129,13 +149,15 @@ pub fn races(style: Style, trace: &Trace, table_rows: Option<usize>) -> anyhow::
         variants: u64,
         variants_exact: bool,
         table: &'a [String],
+        warnings: Value,
     }
 
     let (index, names) = (RaceIndex::of(trace), trace.names());
     let races = index.races(trace).context(TOO_WIDE)?;
     let describe = |id: EventId| {
-        let mut rivals: Vec<_> = races.rivals(id).map(|rival| trace.asked_after(rival).0).collect();
+        let mut rivals: Vec<_> = races.changes_of(id).map(|change| change.favours(trace)).collect();
         rivals.sort_unstable();
+        rivals.dedup();
         (!rivals.is_empty()).then(|| Race {
             event: id.number(),
             object: phrase::operand(trace.catalog(), trace[id].op),
@@ -175,7 +197,13 @@ pub fn races(style: Style, trace: &Trace, table_rows: Option<usize>) -> anyhow::
             phrase::count(variants as usize, "variant")
         )
     };
-    style.print(text, || Report { races: &list, variants, variants_exact, table: &rows })
+    style.print(text, || Report {
+        races: &list,
+        variants,
+        variants_exact,
+        table: &rows,
+        warnings: summary::hazards(trace),
+    })
 }
 
 pub fn export(style: Style, trace: &Trace, args: &ExportArgs) -> anyhow::Result<()> {

@@ -183,9 +183,9 @@ fn choose(trace: &Trace, number: usize, name: &str) -> anyhow::Result<Change> {
         format!("there is no event {number}; the trace has {}", phrase::count(trace.len(), "event"))
     })?;
     let index = RaceIndex::of(trace);
-    let rivals: Vec<_> = index.races(trace).context(TOO_WIDE)?.rivals(loser).collect();
-    let thread_of = |asked| trace.asked_after(asked).0;
-    let choices = match rivals.iter().map(|&rival| &names[thread_of(rival)]).collect::<Vec<_>>() {
+    let rivals: Vec<_> = index.races(trace).context(TOO_WIDE)?.changes_of(loser).collect();
+    let choices = match rivals.iter().map(|rival| &names[rival.favours(trace)]).collect::<Vec<_>>()
+    {
         none if none.is_empty() => {
             format!("Event {number} has no rivals; `synscope races` lists the events that do.")
         }
@@ -197,8 +197,8 @@ fn choose(trace: &Trace, number: usize, name: &str) -> anyhow::Result<Change> {
             phrase::threads(trace.catalog(), names.threads())
         );
     };
-    if let Some(&winner) = rivals.iter().find(|&&rival| thread_of(rival) == thread) {
-        return Ok(Change { loser, winner });
+    if let Some(&change) = rivals.iter().find(|rival| rival.favours(trace) == thread) {
+        return Ok(change);
     }
     bail!(
         "{name} is not in the race set of event {number}. {}\n{choices}",

@@ -4,8 +4,9 @@ use std::fmt::Write;
 
 use serde_json::{Map, Value, json};
 use synscope_model::{
-    Cursor, End, ObjectId, ObjectState, Obstacle, Outcome, Status, ThreadId, Trace, Wait,
-    words::{phrase, report},
+    Cursor, End, EventId, Hazard, Hazards, ObjectId, ObjectState, Obstacle, Outcome, Senders,
+    Status, ThreadId, Trace, Wait,
+    words::{hazard, phrase, report},
 };
 
 use crate::target;
@@ -14,7 +15,7 @@ use crate::target;
 pub fn ending(trace: &Trace) -> String {
     let (catalog, state) = (trace.catalog(), trace.last_state());
     let mut text = report::outcome(trace) + "\n";
-    if *trace.outcome() != Outcome::Deadlock
+    if !matches!(trace.outcome(), Outcome::Deadlock | Outcome::Livelock)
         && trace.outcome().is_failure()
         && state.is_deadlocked()
     {
@@ -25,7 +26,34 @@ pub fn ending(trace: &Trace) -> String {
             let _ = writeln!(text, "  {line}");
         }
     }
+    const MOST_HAZARDS: usize = 10;
+    let hazards = Hazards::of(trace);
+    let mut hazards = hazards.worth_telling(trace);
+    for found in hazards.by_ref().take(MOST_HAZARDS) {
+        let _ = writeln!(text, "{}", hazard::report(trace, found));
+    }
+    if let more @ 1.. = hazards.count() {
+        let _ =
+            writeln!(text, "With --json, {} are listed.", phrase::count(more, "further warning"));
+    }
     text
+}
+
+/// The data races and the warnings.
+pub fn hazards(trace: &Trace) -> Value {
+    let (catalog, names) = (trace.catalog(), trace.names());
+    let part = |&id: &EventId| {
+        json!({
+            "event": id.number(),
+            "thread": &names[trace[id].thread],
+            "op": trace[id].op.kind().name(),
+            "object": phrase::operand(catalog, trace[id].op),
+            "place": catalog[trace[id].place].to_string(),
+            "locks": hazard::locks_held(trace, id),
+        })
+    };
+    let describe = |found: &Hazard| json!({ "kind": found.kind.name(), "summary": hazard::heading(trace, found), "events": found.events.iter().map(part).collect::<Value>() });
+    Hazards::of(trace).worth_telling(trace).map(describe).collect()
 }
 
 /// Every thread and object at a position.
@@ -75,6 +103,35 @@ fn object_state(trace: &Trace, cursor: &Cursor, object: ObjectId) -> Vec<String>
             list("owner", &mut holders),
             list("callers", &mut callers),
         ],
+        ObjectState::Condvar(_) | ObjectState::Barrier(_) => {
+            vec![list("waiting", &mut state.waiters().iter().copied())]
+        }
+        ObjectState::Channel(channel) => {
+            let message = |(sent, sender)| {
+                format!("{} from {}", trace.value_set_by(sent).unwrap_or("one"), &names[sender])
+            };
+            let messages = format!(
+                "messages [{}]",
+                channel.messages().map(message).collect::<Vec<_>>().join(", ")
+            );
+            return [messages, list("callers", &mut callers)]
+                .into_iter()
+                .chain(senders(channel.senders()))
+                .collect();
+        }
+        ObjectState::Rendezvous(rendezvous) => {
+            let open: Vec<_> = rendezvous
+                .open_ports()
+                .iter()
+                .filter_map(|port| trace.catalog().port_name(object, port))
+                .collect();
+            let parts = [
+                list("receiver", &mut rendezvous.receiver().into_iter()),
+                format!("open [{}]", open.join(", ")),
+                list("callers", &mut callers),
+            ];
+            return parts.into_iter().chain(senders(rendezvous.senders())).collect();
+        }
         ObjectState::Variable(_) => vec![format!("version {}", state.level())],
         ObjectState::Monitor(monitor) => {
             let mut parts = vec![list("inside", &mut holders), list("entry queue", &mut callers)];
@@ -93,6 +150,10 @@ fn object_state(trace: &Trace, cursor: &Cursor, object: ObjectId) -> Vec<String>
     parts
 }
 
+fn senders(senders: Senders) -> Option<String> {
+    senders.count().map(|count| phrase::count(count as usize, "sender"))
+}
+
 /// The fields that record, replay, show and fork share.
 pub fn json(trace: &Trace, cursor: &Cursor) -> Value {
     let names = trace.names();
@@ -103,7 +164,7 @@ pub fn json(trace: &Trace, cursor: &Cursor) -> Value {
     let waits = names.threads().iter().filter_map(|&thread| cursor.state().wait(thread));
     let cycle = cursor.state().wait_cycle().unwrap_or_default();
     let panics = names.threads().iter().filter_map(|&thread| match &trace.thread(thread).end {
-        Some(End::Panicked { message, at }) => Some(json!({ "thread": &names[thread], "message": message, "place": at.as_ref().map(ToString::to_string) })),
+        Some(End::Panicked { message, at, .. }) => Some(json!({ "thread": &names[thread], "message": message, "place": at.as_ref().map(ToString::to_string) })),
         _ => None,
     });
     let mut object = json!({
@@ -120,6 +181,18 @@ pub fn json(trace: &Trace, cursor: &Cursor) -> Value {
        });
     object["sequences"] =
         Value::Object(names.objects().iter().map(sequence).collect::<Map<_, _>>());
+    let is_channel = |&&object: &&ObjectId| {
+        matches!(trace.catalog()[object].kind, synscope_model::ObjectKind::Channel { .. })
+    };
+    let pairs = |&channel: &ObjectId| {
+        let pairs = trace
+            .messages(channel, cursor.position())
+            .map(|(sender, receiver)| json!([&names[sender], &names[receiver]]));
+        (names[channel].to_owned(), pairs.collect())
+    };
+    object["messages"] =
+        Value::Object(names.objects().iter().filter(is_channel).map(pairs).collect());
+    object["warnings"] = hazards(trace);
     if let Outcome::Diverged(divergence) = trace.outcome() {
         object["divergence"] = json!(divergence);
     }
@@ -130,12 +203,13 @@ fn blocked(trace: &Trace, wait: &Wait) -> Value {
     let (catalog, names) = (trace.catalog(), trace.names());
     let condition = match wait.obstacle {
         Obstacle::NoSignal(condition) => Some(&names[condition]),
+        Obstacle::NotNotified(condvar) => Some(&names[condvar]),
         _ => None,
     };
     json!({
         "thread": &names[wait.thread],
         "op": phrase::blocked_call(wait).name(),
-        "object": phrase::operand(catalog, wait.request.op),
+        "object": phrase::blocked_on(catalog, wait),
         "condition": condition,
         "place": catalog[wait.request.place].to_string(),
         "holders": wait.holders.iter().map(|&holder| &names[holder]).collect::<Vec<_>>(),

@@ -1,7 +1,7 @@
 //! One row: the arrow from a thread to what it asks for, with its label.
 
 use egui::{Align2, Color32, Pos2, Rangef, Rect, pos2, vec2};
-use synscope_model::{Asked, Event, EventList, ObjectKind, Op, words::phrase};
+use synscope_model::{Asked, Event, EventList, ObjectKind, Op, Way, words::phrase};
 
 use super::{Font, Lane, Mark, Pattern, Sheet, elide};
 use crate::palette::tint;
@@ -10,7 +10,7 @@ impl Sheet<'_> {
     /// Where a request's arrow starts and ends. A hidden lane leaves a stub, or nothing.
     pub fn arrow_span(&self, request: Event) -> Option<(f32, f32)> {
         const STUB: f32 = 26.0;
-        let (from, to) = Lane::ends_of(request);
+        let (from, to) = Lane::ends_of(self.trace, request);
         match (self.x_of(from), to.and_then(|lane| self.x_of(lane))) {
             (Some(from), Some(to)) if from != to => Some((from, to)),
             (Some(from), _) => Some((from, from + STUB)),
@@ -73,6 +73,9 @@ pub(super) fn draw(sheet: &Sheet<'_>, row: usize, marks: &mut Vec<Mark>) {
         (Asked::Completed(_), Op::Spawn(_) | Op::Join(_)) => {
             sheet.arrow((from, to), y, tint(color, 0.75), Pattern::Solid, marks)
         }
+        (Asked::Completed(_), _) if request.way == Way::GaveUp => {
+            sheet.arrow((from, to), y, tint(color, 0.7), Pattern::Dotted, marks)
+        }
         (Asked::Completed(_), _) => sheet.arrow((from, to), y, color, Pattern::Solid, marks),
     }
     if !sheet.is_labelled() {
@@ -118,10 +121,10 @@ fn backed_text(
 fn label(sheet: &Sheet<'_>, asked: Asked, request: Event) -> String {
     let catalog = sheet.trace.catalog();
     let mut text = phrase::label(catalog, request.op);
-    let (own_lane, target) = Lane::ends_of(request);
+    let (own_lane, target) = Lane::ends_of(sheet.trace, request);
     let is_in_view = |lane| sheet.columns_in_view().any(|column| column.lane == lane);
-    let names_itself = request.op.text().is_some() || request.op.condition().is_some();
-    if !names_itself || !target.is_some_and(is_in_view) {
+    let names_itself = phrase::detail(catalog, request.op).is_some();
+    if target.is_some_and(|target| !names_itself || !is_in_view(target)) {
         text = format!("{text} {}", phrase::operand(catalog, request.op));
     }
     if !is_in_view(own_lane) {
@@ -130,7 +133,9 @@ fn label(sheet: &Sheet<'_>, asked: Asked, request: Event) -> String {
     match asked {
         Asked::Pending(_) if is_ready(sheet, asked) => format!("{text}  ·  ready"),
         Asked::Pending(_) => format!("{text}  ·  {}", catalog[request.place].short()),
-        Asked::Completed(_) => text,
+        Asked::Completed(_) => {
+            phrase::way(catalog, request).map_or(text.clone(), |way| format!("{text}: {way}"))
+        }
     }
 }
 
@@ -144,9 +149,7 @@ fn note(sheet: &Sheet<'_>, asked: Asked, request: Event) -> Option<String> {
         | ObjectKind::RecursiveLock => {
             Some(log.levels[log.events.count_before(event.index())].to_string())
         }
-        ObjectKind::Variable => trace.value_at(object, event.number()).map(str::to_owned),
-        ObjectKind::Monitor { .. } | ObjectKind::Lock => {
-            trace.value_set_by(event).map(str::to_owned)
-        }
+        kind if kind.has_versions() => trace.value_at(object, event.number()).map(str::to_owned),
+        _ => trace.value_set_by(event).map(str::to_owned),
     }
 }

@@ -44,13 +44,14 @@ impl Lane {
     }
 
     /// The lanes at the two ends of a request's arrow.
-    pub fn ends_of(event: synscope_model::Event) -> (Self, Option<Self>) {
-        let target =
-            event.op.object().map(Self::Object).or(event.op.other_thread().map(Self::Thread));
+    pub fn ends_of(trace: &Trace, event: synscope_model::Event) -> (Self, Option<Self>) {
+        let object = event.op.object().map(|object| Self::Object(trace.home_of(object)));
+        let target = object.or(event.op.other_thread().map(Self::Thread));
         (Self::Thread(event.thread), target)
     }
 
-    /// Every lane of a trace: the threads that have started or are about to, and the objects.
+    /// Every lane of a trace: the threads that have started or are about to, and the objects. A
+    /// condition variable shares its mutex's.
     pub fn all(trace: &Trace) -> impl Iterator<Item = Self> + '_ {
         let names = trace.names();
         let starts = |&thread: &ThreadId| {
@@ -61,7 +62,14 @@ impl Lane {
                 || trace.catalog()[thread].origin.parent.is_some_and(spawns_it)
         };
         let threads = names.threads().iter().copied().filter(starts).map(Self::Thread);
-        threads.chain(names.objects().iter().copied().map(Self::Object))
+        threads.chain(
+            names
+                .objects()
+                .iter()
+                .copied()
+                .filter(|&object| trace.home_of(object) == object)
+                .map(Self::Object),
+        )
     }
 }
 
@@ -125,7 +133,7 @@ impl LaneOptions {
         let requests =
             visible.clone().rev().take(MOST_ROWS_READ).filter_map(|row| trace.asked(rows.at(row)?));
         let ends: HashSet<_> = requests
-            .map(Lane::ends_of)
+            .map(|request| Lane::ends_of(trace, request))
             .flat_map(|(from, to)| to.into_iter().chain([from]))
             .collect();
         lanes.retain(|&lane| {

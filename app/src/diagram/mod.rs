@@ -7,6 +7,7 @@ mod header;
 mod lanes;
 mod lifelines;
 mod mark;
+mod messages;
 
 use std::ops::Range;
 
@@ -123,6 +124,7 @@ impl Sheet<'_> {
         let mut marks = Vec::new();
         if self.is_detailed() {
             lifelines::draw(self, &mut marks);
+            self.visible_rows().for_each(|row| _ = messages::draw(self, row, &mut marks));
             self.visible_rows().for_each(|row| arrows::draw(self, row, &mut marks));
         } else {
             density::draw(self, &mut marks);

@@ -110,7 +110,7 @@ impl<'a> Dispatcher<'a> {
             .map_or_else(never, at);
         let stop = loop {
             let has_work = self.has_work();
-            if has_work && self.plan.settings.stops_at_failure && !self.totals.findings.is_empty() {
+            if has_work && self.plan.settings.is_satisfied(&self.totals.findings) {
                 break Stop::Failure;
             }
             self.assign();

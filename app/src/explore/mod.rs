@@ -7,7 +7,7 @@ use std::{sync::Arc, time::Duration};
 
 use synscope_model::{
     Target, Trace,
-    search::{Cause, Finding, Script, Settings, Strategy, Totals, Unsearchable},
+    search::{Cause, FailureKind, Finding, Settings, Strategy, Totals, Unsearchable},
     words::phrase,
 };
 
@@ -64,7 +64,7 @@ pub struct Summary {
     pub totals: Totals,
     pub failures: Vec<Failure>,
     pub stop: Stop,
-    pub strategy: Strategy,
+    pub settings: Settings,
     pub hosting: Hosting,
     /// Why each run had to have a process of its own.
     pub fallback: Option<String>,
@@ -73,25 +73,36 @@ pub struct Summary {
 impl Summary {
     /// Whether every sequence has been run.
     pub fn is_exhausted(&self) -> bool {
-        self.stop == Stop::NothingLeft && self.totals.cut_short == 0
+        self.stop == Stop::NothingLeft && self.totals.gaps.reason().is_none()
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.totals
+            .findings
+            .iter()
+            .any(|finding| self.settings.counts_as_failure(finding.cause.kind))
     }
 
     /// What the search shows, and what it does not.
     pub fn verdict(&self) -> String {
         let sequences = phrase::count(self.totals.sequences() as usize, "sequence");
-        let failing: u64 = self.totals.findings.iter().map(|finding| finding.count).sum();
+        let failing = self.totals.failed();
         let why = match self.stop {
             Stop::Failure => "The search stopped at the first failure",
             Stop::Cancelled => "The search was cancelled",
-            _ if self.strategy != Strategy::Exhaustive => "A random search cannot cover them all",
-            Stop::NothingLeft => {
-                "Some runs ended while a thread could have gone on, and what lay beyond is unknown"
+            _ if self.settings.strategy != Strategy::Exhaustive => {
+                "A random search cannot cover them all"
             }
+            Stop::NothingLeft => self.totals.gaps.reason().unwrap_or_default(),
             Stop::Runs => "The search stopped at its limit on runs",
             Stop::Time => "The search stopped at its limit on time",
         };
-        match (self.is_exhausted(), phrase::number(failing as usize)) {
-            (true, _) if failing == 0 => format!(
+        let racy = match self.totals.failures(FailureKind::DataRace) {
+            0 => String::new(),
+            racy => format!(" {} had a data race.", phrase::count(racy as usize, "sequence")),
+        };
+        let verdict = match (self.is_exhausted(), phrase::number(failing as usize)) {
+            (true, _) if failing == 0 && racy.is_empty() => format!(
                 "There is no failure: every sequence was run, {} in all.",
                 phrase::number(self.totals.sequences() as usize)
             ),
@@ -103,7 +114,8 @@ impl Summary {
                 "{failing} failed, in {}. {why}.",
                 phrase::count(self.totals.runs as usize, "run")
             ),
-        }
+        };
+        verdict + &racy
     }
 }
 
@@ -148,10 +160,13 @@ pub fn explore(
                     totals,
                     failures,
                     stop,
-                    strategy: plan.settings.strategy,
+                    settings: plan.settings,
                     hosting: plan.hosting,
                     fallback,
                 });
+            }
+            Err(Setback::Unsearchable(Unsearchable::BoundedLoop(place))) => {
+                plan.settings.bounded_loops.push(place)
             }
             Err(Setback::Unsearchable(
                 why @ (Unsearchable::DoesNotRepeat(_) | Unsearchable::NeedsProcesses(_)),
@@ -177,8 +192,8 @@ fn confirm(
     // What has been found is worth these few runs even after a cancel.
     let control = Control::until(crossbeam_channel::never());
     let runner = Runner { environment, target, streams: || Streams::Nowhere, control: &control };
-    let fails_alike = |trace: &Trace| Cause::of_trace(trace).as_ref() == Some(&finding.cause);
-    let whole = runner.script(Script::exactly(finding.steps.clone(), plan.settings.max_steps))?;
+    let fails_alike = |trace: &Trace| finding.cause.is_in(trace);
+    let whole = runner.script(plan.settings.script(finding.steps.clone()))?;
     if !fails_alike(&whole) {
         return Err(Unsearchable::DoesNotRepeat(format!(
             "a {} did not happen again on real threads",

@@ -60,7 +60,10 @@ pub fn communication(trace: &Trace, position: usize) -> Vec<String> {
 
 fn event_line(trace: &Trace, id: EventId, before: &Cursor) -> String {
     let (event, catalog, names) = (trace[id], trace.catalog(), trace.names());
-    let operand = word(phrase::operand(catalog, event.op));
+    let operand = match phrase::operand(catalog, event.op) {
+        "" => "NA".into(),
+        name => word(name),
+    };
     let monitor = event.op.object().and_then(|object| before.state()[object].as_monitor());
     let method = event.op.text().or_else(|| monitor?.method_of(event.thread));
     let subject = match (event.op, method) {

@@ -2,7 +2,9 @@
 
 use std::{collections::HashMap, time::Instant};
 
-use synscope_model::{Cursor, EventId, Overtakes, RaceIndex, Races, Trace, Trigger, Watch};
+use synscope_model::{
+    Cursor, EventId, Hazards, Overtakes, RaceIndex, Races, Trace, Trigger, Watch,
+};
 
 use super::Breakpoint;
 
@@ -12,6 +14,7 @@ const SLICE: usize = 2048;
 pub struct Analysis {
     pub races: RaceIndex,
     pub overtakes: Overtakes,
+    pub hazards: Hazards,
     scans: HashMap<Trigger, Scan>,
 }
 
@@ -66,8 +69,8 @@ impl Analysis {
                     *trigger != Trigger::Race || races.is_some() || self.races.is_too_wide();
                 more |= can_scan && scan.extend(trace, races.as_ref());
             }
-            // Only one panel needs this, so it goes last.
-            if !more && !self.overtakes.extend(trace, SLICE) {
+            // No move waits for these, so they go last.
+            if !more && !self.hazards.extend(trace, SLICE) && !self.overtakes.extend(trace, SLICE) {
                 return false;
             }
             if Instant::now() >= deadline {

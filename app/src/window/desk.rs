@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use egui::{Color32, Response, RichText, Role, Ui, WidgetInfo};
 use synscope_model::{
-    Asked, Catalog, Change, Event, EventId, Future, Names, Past, Races, State, Target, ThreadId,
-    Trace, Trigger,
+    Asked, Catalog, Event, EventId, Future, Names, Past, Races, State, Target, ThreadId, Trace,
+    Trigger, Way,
     words::{phrase, race, step},
 };
 
@@ -184,7 +184,7 @@ impl<'a> Desk<'a> {
 
     /// Whether the request can be dragged ahead of anything.
     pub fn is_movable(&self, asked: Asked) -> bool {
-        self.races.as_ref().is_some_and(|races| races.targets(asked).next().is_some())
+        self.races.as_ref().is_some_and(|races| races.changes_for(asked).next().is_some())
     }
 
     /// The selected request, or else the last event that has completed.
@@ -251,11 +251,11 @@ impl<'a> Desk<'a> {
         {
             const MOST: usize = 8;
             let rivals: Vec<_> = races
-                .rivals(event)
+                .changes_of(event)
                 .take(MOST)
                 .map(|rival| race::rival(self.trace, rival))
                 .collect();
-            let more = if races.rivals(event).nth(MOST).is_some() { ", and more" } else { "" };
+            let more = if races.changes_of(event).nth(MOST).is_some() { ", and more" } else { "" };
             ui.colored_label(self.palette.race, format!("Race set: {}{more}", rivals.join(", ")));
         }
         if self.is_movable(asked) {
@@ -264,6 +264,11 @@ impl<'a> Desk<'a> {
                 "It could have come earlier. Drag it ahead to see what would happen.",
             );
         }
+    }
+
+    /// The data races and the warnings, as far as they have been worked out.
+    pub fn hazards(&self) -> impl Iterator<Item = &'a synscope_model::Hazard> + use<'a> {
+        self.session.analysis().hazards.worth_telling(self.trace)
     }
 
     /// What an event did, or what a request that never completed is waiting for.
@@ -307,24 +312,27 @@ impl<'a> Desk<'a> {
     pub fn fork_buttons(&mut self, ui: &mut Ui, asked: Asked) -> bool {
         const MOST: usize = 8;
         let Some(races) = &self.races else { return false };
-        let ahead = races.targets(asked).take(MOST).map(|loser| {
-            (
-                format!(
-                    "Move ahead of {} (event {loser})",
-                    &self.names()[self.trace[loser].thread]
+        let name = |thread| &self.names()[thread];
+        let ahead =
+            races.changes_for(asked).take(MOST).map(|change| match (change.loser, change.way) {
+                (loser, None) => (
+                    format!("Move ahead of {} (event {loser})", name(self.trace[loser].thread)),
+                    change,
                 ),
-                Change { loser, winner: asked },
-            )
-        });
-        let rivals = asked
+                (loser, Some(_)) => (format!("Be the one that event {loser} wakes"), change),
+            });
+        let own = asked
             .event()
             .into_iter()
-            .flat_map(|loser| races.rivals(loser).map(move |winner| Change { loser, winner }));
-        let instead = rivals.take(MOST).map(|change| {
-            (
-                format!("Let {} go first", &self.names()[self.trace.asked_after(change.winner).0]),
-                change,
-            )
+            .flat_map(|event| races.changes_of(event).chain(races.spurious_wake_up(event)));
+        let instead = own.take(MOST).map(|change| {
+            let label = match change.way {
+                None => format!("Let {} go first", name(change.favours(self.trace))),
+                Some(Way::Drew(number)) => format!("Draw {number} instead"),
+                Some(Way::Spurious) => "Let it wake for no reason".to_owned(),
+                Some(_) => format!("Wake {} instead", name(change.favours(self.trace))),
+            };
+            (label, change)
         });
         let choices: Vec<_> = ahead.chain(instead).collect();
         for (label, change) in &choices {

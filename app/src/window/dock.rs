@@ -35,7 +35,7 @@ impl Default for Dock {
             tabs(&[Diagram, Compare]),
             tabs(&[Timelines, Events, Source, Output, Races, Search, Check]),
         ];
-        let right = [tabs(&[Objects]), tabs(&[WaitFor, Inspector])];
+        let right = [tabs(&[Objects]), tabs(&[WaitFor, Inspector, Warnings])];
         let mut row = Linear::new(Horizontal, Vec::new());
         for (column, upper_share, width) in
             [(left, 0.62, 0.19), (middle, 0.72, 0.575), (right, 0.54, 0.235)]
@@ -129,8 +129,16 @@ impl Behavior<Panel> for Look<'_, '_> {
                     palette.accent,
                 );
             }
-            let color =
-                if state.active || response.hovered() { palette.text } else { palette.muted };
+            let has_warnings = tiles.get_pane(&tile) == Some(&Panel::Warnings)
+                && self.desk.hazards().next().is_some();
+            let color = match (has_warnings, state.active || response.hovered()) {
+                (true, _) => palette.danger,
+                (_, true) => palette.text,
+                _ => palette.muted,
+            };
+            if has_warnings {
+                ui.painter().circle_filled(rect.right_center() - vec2(5.0, 4.0), 2.5, color);
+            }
             ui.painter().text(
                 rect.center() + vec2(0.0, 1.0),
                 Align2::CENTER_CENTER,

@@ -31,6 +31,8 @@ pub struct Drag {
     pub hand: Hand,
     /// The events that it can go ahead of, in ascending order.
     pub targets: Vec<EventId>,
+    /// What dropping on each of them changes.
+    changes: Vec<Change>,
     pub over: Option<Asked>,
     pub verdict: Verdict,
 }
@@ -38,14 +40,16 @@ pub struct Drag {
 impl Drag {
     pub fn start(session: &Session, request: Asked, hand: Hand) -> Self {
         const MOST_TARGETS: usize = 5_000;
-        let mut targets: Vec<_> = session
+        let mut changes: Vec<_> = session
             .races()
             .iter()
-            .flat_map(|races| races.targets(request).take(MOST_TARGETS))
+            .flat_map(|races| races.changes_for(request).take(MOST_TARGETS))
             .collect();
-        targets.reverse();
+        changes.sort_unstable();
+        let targets: Vec<_> = changes.iter().map(|change| change.loser).collect();
         let nearest = targets.last().copied().filter(|_| hand == Hand::Keyboard);
-        let mut drag = Self { request, hand, targets, over: None, verdict: Verdict::Nothing };
+        let mut drag =
+            Self { request, hand, targets, changes, over: None, verdict: Verdict::Nothing };
         drag.hover(session, nearest.map(Asked::Completed));
         drag
     }
@@ -83,7 +87,13 @@ impl Drag {
             (Some(Asked::Pending(_)), _) => Verdict::Refused(
                 "That request has not completed, so there is nothing to go ahead of.".to_owned(),
             ),
-            (Some(Asked::Completed(loser)), Some(races)) => match (Change { loser, winner }) {
+            (Some(Asked::Completed(loser)), Some(races)) => match self
+                .changes
+                .iter()
+                .copied()
+                .find(|change| change.loser == loser)
+                .unwrap_or(Change::new(loser, winner))
+            {
                 change if races.allows(change) => Verdict::Fork(change, Future::of(trace, loser)),
                 change => Verdict::Refused(race::why_not(trace, change)),
             },

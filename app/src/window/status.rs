@@ -24,6 +24,7 @@ pub fn outcome_look(outcome: &Outcome, palette: &Palette) -> (MaterialIcon, Colo
     match outcome {
         Outcome::Completed => (ICON_CHECK_CIRCLE, palette.success),
         Outcome::Deadlock => (ICON_LOCK, palette.danger),
+        Outcome::Livelock => (ICON_SYNC_PROBLEM, palette.danger),
         Outcome::Panic | Outcome::Crash(_) => (ICON_ERROR, palette.danger),
         Outcome::Diverged(_) | Outcome::Limit => (ICON_WARNING, palette.race),
         Outcome::Incomplete => (ICON_PENDING, palette.muted),
@@ -42,6 +43,7 @@ fn activity_word(session: &Session) -> String {
         Activity::Paused => "Live · paused".to_owned(),
         Activity::Ended => match session.trace().outcome() {
             Outcome::Deadlock => "Live · deadlocked".to_owned(),
+            Outcome::Livelock => "Live · livelocked".to_owned(),
             outcome => format!("Ended · {}", outcome.name()),
         },
     }
@@ -200,6 +202,9 @@ pub fn drag_hint(ctx: &Context, desk: &Desk<'_>) {
     let Some((drag, pointer)) = drag.zip(ctx.pointer_latest_pos()) else { return };
     let thread = desk.trace.asked_after(drag.request).0;
     let (color, text) = match &drag.verdict {
+        Verdict::Fork(change, _) if change.way.is_some() => {
+            (desk.palette.race, "is woken instead".to_owned())
+        }
         Verdict::Fork(change, _) => (
             desk.palette.race,
             format!("goes before {}", &desk.names()[desk.trace[change.loser].thread]),

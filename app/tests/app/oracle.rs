@@ -13,18 +13,18 @@ pub struct Oracle<'a> {
 impl<'a> Oracle<'a> {
     pub fn new(trace: &'a Trace) -> Self {
         let events = trace.events();
-        let is_edge = |a: Event, b: Event| {
-            let same_object = a.op.object().is_some() && a.op.object() == b.op.object();
+        let is_edge = |from: usize, to: usize| {
+            let (a, b) = (events[from], events[to]);
             a.thread == b.thread
                 || a.op == Op::Spawn(b.thread)
                 || matches!(b.op, Op::Join(joined) if a.thread == joined || a.op == Op::Spawn(joined))
-                || same_object && !matches!((a.op, b.op), (Op::Read(_), Op::Read(_)))
+                || trace.catalog().conflict(a, b)
+                || trace.enabler(EventId::at(to)) == Some(EventId::at(from))
         };
         let mut before = vec![vec![false; events.len()]; events.len()];
         for b in 0..events.len() {
             for a in (0..=b).rev() {
-                before[a][b] =
-                    a == b || (a..b).any(|via| before[a][via] && is_edge(events[via], events[b]));
+                before[a][b] = a == b || (a..b).any(|via| before[a][via] && is_edge(via, b));
             }
         }
         Self { trace, before }
@@ -48,6 +48,7 @@ impl<'a> Oracle<'a> {
         let leads_to_it = |own: &usize| {
             self.trace.events()[*own].thread == thread
                 || self.trace.events()[*own].op == Op::Spawn(thread)
+                || self.trace.waker(asked) == Some(EventId::at(*own))
         };
         (0..end).filter(leads_to_it).any(|own| self.before[event.index()][own])
     }
@@ -56,17 +57,38 @@ impl<'a> Oracle<'a> {
         let mut changes = BTreeSet::new();
         for loser in self.trace.ids() {
             let (state, r) = (Cursor::at(self.trace, loser.index()), self.trace[loser]);
+            let others = match r.op {
+                Op::Notify(condvar) => state.state()[condvar]
+                    .waiters()
+                    .iter()
+                    .map(|&waiter| Way::With(waiter))
+                    .collect(),
+                Op::Draw(bound) => (0..bound).map(Way::Drew).collect(),
+                _ => Vec::new(),
+            };
+            changes.extend(
+                others
+                    .into_iter()
+                    .filter(|&way| way != r.way)
+                    .map(|way| Change::otherwise(loser, way)),
+            );
             for (winner, s) in self.requests() {
-                let Some(object) = s.op.object().filter(|&object| Some(object) == r.op.object())
+                let Some(object) = s.op.object().filter(|_| self.trace.catalog().conflict(r, s))
                 else {
                     continue;
                 };
-                if !matches!((r.op, s.op), (Op::Read(_), Op::Read(_)))
-                    && state.state()[object].check(s.thread, s.op).is_ok()
+                let is_asleep = winner.event().is_none()
+                    && self
+                        .trace
+                        .last_state()
+                        .wait(s.thread)
+                        .is_some_and(|wait| wait.obstacle.is_a_wait());
+                if state.state()[object].check(s.thread, s.op).is_ok()
+                    && !is_asleep
                     && !self.precedes_request(loser, winner)
                     && winner.event().is_none_or(|completed| completed > loser)
                 {
-                    changes.insert(Change { loser, winner });
+                    changes.insert(Change::new(loser, winner));
                 }
             }
         }

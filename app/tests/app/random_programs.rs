@@ -74,8 +74,9 @@ proptest! {
         let (races, changes) = (index.races(&trace).unwrap(), oracle.changes());
         prop_assert_eq!(&races.changes().collect::<BTreeSet<_>>(), &changes);
         let requests = trace.ids().map(Asked::Completed).chain(trace.catalog().threads().map(Asked::Pending));
-        let by_target = requests.flat_map(|winner| races.targets(winner).map(move |loser| Change { loser, winner }));
-        prop_assert_eq!(by_target.collect::<BTreeSet<_>>(), changes);
+        let by_target = requests.flat_map(|winner| races.changes_for(winner));
+        let can_be_dragged = |change: &Change| !matches!(change.way, Some(Way::Drew(_)));
+        prop_assert_eq!(by_target.collect::<BTreeSet<_>>(), changes.into_iter().filter(can_be_dragged).collect());
         let (listed, variants) = (rows(&races), oracle.variants());
         prop_assert_eq!(listed.len(), variants.len());
         prop_assert_eq!(RaceTable::count(&races), VariantCount::Exactly(variants.len() as u64));

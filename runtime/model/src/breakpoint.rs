@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Catalog, Event, Key, Life, MonitorState, ObjectId, Op, OpKind, State};
+use crate::{Catalog, Event, Key, Life, MonitorState, ObjectId, Op, OpKind, Phase, State};
 
 /// What a breakpoint waits for. Threads and objects are keys, so it holds in every fork.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -56,7 +56,7 @@ pub struct Filter {
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Gauge {
-    /// A semaphore's value, a lock's depth or a variable's version.
+    /// A semaphore's value, a lock's depth, a variable's version or a channel's count of messages.
     Value,
     /// A monitor's entry queue, or the threads that ask for any other object.
     Callers,
@@ -111,7 +111,13 @@ impl Filter {
             && agrees(self.object, || Some(catalog[op.object()?].key))
             && agrees(self.op, || Some(op.kind()))
             && agrees(self.method.as_deref(), || Some(&catalog[method()?]))
-            && agrees(self.condition.as_deref(), || Some(&catalog.names()[op.condition()?]))
+            && agrees(self.condition.as_deref(), || match op {
+                Op::Cond(Phase::Wait, condvar, ..)
+                | Op::Notify(condvar)
+                | Op::NotifyAll(condvar) => Some(&catalog.names()[condvar]),
+                Op::Send(server, port) | Op::Call(server, port) => catalog.port_name(server, port),
+                _ => Some(&catalog.names()[op.condition()?]),
+            })
             && agrees(self.label.as_deref(), || {
                 op.text().filter(|_| op.kind() == OpKind::Comm).map(|label| &catalog[label])
             })
@@ -124,6 +130,9 @@ fn monitor_of(state: &State, op: Op) -> Option<&MonitorState> {
 
 /// Whether completing `op` in this state is a signal that finds no waiter.
 pub fn is_lost_signal(state: &State, op: Op) -> bool {
+    if let Op::Notify(condvar) | Op::NotifyAll(condvar) = op {
+        return state[condvar].waiters().is_empty();
+    }
     let queue = monitor_of(state, op).zip(op.signalled());
     queue.is_some_and(|(monitor, condition)| monitor.waiting_on(condition).next().is_none())
 }
@@ -164,10 +173,14 @@ impl Watch {
             Trigger::Filter(filter) => filter.matches(catalog, state, next),
             Trigger::Race => has_rivals(),
             Trigger::LostSignal => is_lost_signal(state, next.op),
-            Trigger::Barging => {
-                matches!(next.op, Op::Enter(..))
-                    && monitor_of(state, next.op).is_some_and(|monitor| !monitor.woken().is_empty())
-            }
+            Trigger::Barging => match next.op.blocking() {
+                Op::Enter(monitor, _) | Op::Lock(monitor) => {
+                    state.contenders(monitor).any(|other| {
+                        state.request(other).is_some_and(|request| request.op.needs_waking())
+                    })
+                }
+                _ => false,
+            },
             Trigger::Level { .. } | Trigger::Text { .. } | Trigger::Deadlock | Trigger::Panic => {
                 false
             }

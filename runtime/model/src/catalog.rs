@@ -7,7 +7,9 @@ use std::{
 
 use serde::{Deserialize, Serialize};
 
-use crate::{ConditionId, Discipline, Key, ObjectId, Op, PlaceId, TextId, ThreadId, names::Names};
+use crate::{
+    ConditionId, Key, ObjectId, ObjectKind, PlaceId, Port, TextId, ThreadId, names::Names,
+};
 
 /// A line of the program's source.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -46,56 +48,6 @@ pub struct Origin {
     pub twin: Option<ThreadId>,
 }
 
-/// Which rules an object follows, and how it starts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(tag = "kind", rename_all = "kebab-case")]
-pub enum ObjectKind {
-    Semaphore { permits: u32 },
-    BinarySemaphore { permits: u32 },
-    Lock,
-    RecursiveLock,
-    Monitor { discipline: Discipline },
-    Variable,
-}
-
-impl ObjectKind {
-    /// The one word for an object of this kind.
-    pub fn noun(self) -> &'static str {
-        match self {
-            Self::Semaphore { .. } | Self::BinarySemaphore { .. } => "semaphore",
-            Self::Lock | Self::RecursiveLock => "lock",
-            Self::Monitor { .. } => "monitor",
-            Self::Variable => "variable",
-        }
-    }
-
-    /// Whether an object of this kind has the operation.
-    pub fn offers(self, op: Op) -> bool {
-        match op {
-            Op::Spawn(_) | Op::Join(_) => false,
-            Op::P(_) | Op::V(_) | Op::Vp(..) => {
-                matches!(self, Self::Semaphore { .. } | Self::BinarySemaphore { .. })
-            }
-            Op::Lock(_) | Op::Unlock(_) => matches!(self, Self::Lock | Self::RecursiveLock),
-            Op::Read(_) | Op::Write(_) => self == Self::Variable,
-            _ => matches!(self, Self::Monitor { .. }),
-        }
-    }
-}
-
-impl std::fmt::Display for ObjectKind {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self {
-            Self::Semaphore { .. } => f.write_str("counting semaphore"),
-            Self::BinarySemaphore { .. } => f.write_str("binary semaphore"),
-            Self::Lock => f.write_str("lock"),
-            Self::RecursiveLock => f.write_str("recursive lock"),
-            Self::Monitor { discipline } => write!(f, "{discipline} monitor"),
-            Self::Variable => f.write_str("shared variable"),
-        }
-    }
-}
-
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ThreadInfo {
     pub origin: Origin,
@@ -108,7 +60,7 @@ pub struct ObjectInfo {
     pub key: Key,
     pub kind: ObjectKind,
     pub(crate) name_digest: u32,
-    /// A monitor's conditions, in the order of their declaration.
+    /// A monitor's conditions or a server's ports, in the order of their declaration.
     pub conditions: Vec<ConditionId>,
 }
 
@@ -204,6 +156,11 @@ impl Catalog {
 
     pub fn object_with(&self, key: Key) -> Option<ObjectId> {
         self.objects().find(|&object| self[object].key == key)
+    }
+
+    /// The name of a server's port.
+    pub fn port_name(&self, server: ObjectId, port: Port) -> Option<&str> {
+        Some(&self.names()[*self[server].conditions.get(usize::from(port.0))?])
     }
 
     /// The distinct names under which people see the threads, objects and conditions.

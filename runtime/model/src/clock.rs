@@ -1,6 +1,8 @@
 //! Vector clocks, for one pass over a trace from its start.
 
-use crate::{Event, EventId, Op, ThreadId, Trace};
+use std::collections::HashMap;
+
+use crate::{EventId, ObjectId, ObjectKind, Op, State, ThreadId, Trace, Way};
 
 /// For each thread, the number of its latest event that is known.
 #[derive(Clone, Debug, Default)]
@@ -17,6 +19,11 @@ impl Clock {
         self.latest(trace[event].thread) as usize >= event.number()
     }
 
+    pub(crate) fn note(&mut self, thread: ThreadId, event: EventId, entries: &mut usize) {
+        self.widen(thread.index() + 1, entries);
+        self.0[thread.index()] = event.number() as u32;
+    }
+
     fn widen(&mut self, width: usize, entries: &mut usize) {
         if width > self.0.len() {
             *entries += width - self.0.len();
@@ -24,7 +31,7 @@ impl Clock {
         }
     }
 
-    fn learn(&mut self, other: &Self, entries: &mut usize) {
+    pub(crate) fn learn(&mut self, other: &Self, entries: &mut usize) {
         self.widen(other.0.len(), entries);
         for (own, &theirs) in self.0.iter_mut().zip(&other.0) {
             *own = theirs.max(*own);
@@ -36,8 +43,15 @@ impl Clock {
 #[derive(Clone, Debug, Default)]
 pub struct Clocks {
     threads: Vec<Clock>,
-    /// After the object's writes, and after its reads. Only a variable has reads.
-    objects: Vec<[Clock; 2]>,
+    /// After each track's writes, and after its reads.
+    tracks: Vec<[Clock; 2]>,
+    /// For each thread, that of the event which last woke it.
+    wakers: Vec<Clock>,
+    /// Those of the sends and receives that are still to enable something.
+    messages: HashMap<EventId, Clock>,
+    /// For each object, that of its last change, which is what ends a spin.
+    changes: Vec<Clock>,
+    state: State,
     entries: usize,
 }
 
@@ -47,6 +61,25 @@ impl Clocks {
         self.threads.get(thread.index()).unwrap_or(&BLANK)
     }
 
+    /// Whether an event happens before the request that a thread makes next.
+    pub fn precedes_request(
+        &self,
+        trace: &Trace,
+        event: EventId,
+        thread: ThreadId,
+        op: Op,
+    ) -> bool {
+        let woken = op.needs_waking()
+            && self.wakers.get(thread.index()).is_some_and(|waker| waker.knows(trace, event));
+        woken || self.of(thread).knows(trace, event)
+    }
+
+    /// The state at the pass's position. It knows nothing of requests, or of threads' ends.
+    pub fn state(&mut self, trace: &Trace) -> &State {
+        self.state.grow(trace.catalog());
+        &self.state
+    }
+
     /// Whether the clocks fill a gibibyte, as those of some 20,000 threads do.
     pub fn is_too_wide(&self) -> bool {
         self.entries > 1 << 28
@@ -54,28 +87,66 @@ impl Clocks {
 
     /// Takes in the next event.
     pub fn tick(&mut self, trace: &Trace, id: EventId) {
-        let Event { thread, op, .. } = trace[id];
-        self.threads.resize_with(trace.catalog().threads().len(), Clock::default);
-        self.objects.resize_with(trace.catalog().objects().len(), Default::default);
+        let (event, catalog) = (trace[id], trace.catalog());
+        let (thread, op) = (event.thread, event.op);
+        self.threads.resize_with(catalog.threads().len(), Clock::default);
+        self.wakers.resize_with(catalog.threads().len(), Clock::default);
+        self.tracks.resize_with(catalog.tracks(), Default::default);
+        self.changes.resize_with(catalog.objects().len(), Clock::default);
+        let enabler = self.state(trace).enabler(event);
+        self.state.complete(event);
+
         let entries = &mut self.entries;
         let mut clock = std::mem::take(&mut self.threads[thread.index()]);
-        clock.widen(thread.index() + 1, entries);
-        clock.0[thread.index()] = id.number() as u32;
-        match (op, op.object()) {
-            (Op::Spawn(child), _) => self.threads[child.index()].learn(&clock, entries),
-            (Op::Join(joined), _) => clock.learn(&self.threads[joined.index()], entries),
-            (_, None) => {}
-            (_, Some(object)) => {
-                let [after_writes, after_reads] = &mut self.objects[object.index()];
-                clock.learn(after_writes, entries);
-                if op.only_reads() {
-                    after_reads.learn(&clock, entries);
-                } else {
-                    clock.learn(after_reads, entries);
-                    after_writes.learn(&clock, entries);
-                }
+        clock.note(thread, id, entries);
+        match enabler.map(|enabler| (enabler, trace[enabler].op.object())) {
+            Some(_) if op.needs_waking() => clock.learn(&self.wakers[thread.index()], entries),
+            Some((_, Some(object))) if matches!(op, Op::Spin(_)) => {
+                clock.learn(&self.changes[object.index()], entries)
+            }
+            Some((enabler, _)) => {
+                self.messages.remove(&enabler).iter().for_each(|known| clock.learn(known, entries))
+            }
+            None => {}
+        }
+        if let Some(joined) = event.joined() {
+            clock.learn(&self.threads[joined.index()], entries);
+        }
+        if op.follows_all() {
+            self.threads.iter().for_each(|other| clock.learn(other, entries));
+        }
+        if let Some(access) = catalog.access(event) {
+            let [after_writes, after_reads] = &mut self.tracks[access.track.index()];
+            clock.learn(after_writes, entries);
+            if access.is_read {
+                after_reads.learn(&clock, entries);
+            } else {
+                clock.learn(after_reads, entries);
+                after_writes.learn(&clock, entries);
+            }
+        }
+
+        if let Some(child) = op.spawned() {
+            self.threads[child.index()].learn(&clock, entries);
+        }
+        for woken in self.state.just_woken() {
+            self.wakers[woken.index()].0.clone_from(&clock.0);
+        }
+        if let Some(object) = op.object().filter(|_| !event.is_idle()) {
+            self.changes[object.index()].0.clone_from(&clock.0);
+            if can_enable(trace, object, event.op, event.way) {
+                self.messages.insert(id, clock.clone());
             }
         }
         self.threads[thread.index()] = clock;
+    }
+}
+
+/// Whether a later event on a buffered channel can have this one as its enabler.
+fn can_enable(trace: &Trace, object: ObjectId, op: Op, way: Way) -> bool {
+    match (trace.catalog()[object].kind, way) {
+        (ObjectKind::Channel { capacity: Some(0), .. }, _) => false,
+        (ObjectKind::Channel { capacity, .. }, Way::With(_)) => capacity.is_some(),
+        (_, way) => way == Way::Plain && matches!(op.blocking(), Op::Send(..)),
     }
 }

@@ -2,11 +2,21 @@
 
 use std::collections::HashMap;
 
-use crate::{EventId, EventList, Key, ObjectKind, OpKind, ThreadId, Trace};
+use crate::{EventId, Key, OpKind, ThreadId, Trace, Way};
+
+/// What an event is in any run: its operation, its choice, and its turn on its track.
+#[derive(Clone, Copy, PartialEq)]
+struct Turn {
+    op: OpKind,
+    partner: Option<Key>,
+    way: Option<Way>,
+    writes_before: Option<u32>,
+    object: Option<Key>,
+}
 
 impl Trace {
-    /// This trace's first event that the other lacks, or has at another turn of its object. The
-    /// order of independent events makes no difference.
+    /// This trace's first event that the other lacks, or has at another turn of its object or with
+    /// another choice. The order of independent events makes no difference.
     pub fn first_difference(&self, other: &Self) -> Option<EventId> {
         let theirs: HashMap<_, _> =
             other.catalog().threads().map(|t| (other.catalog()[t].key, t)).collect();
@@ -14,21 +24,34 @@ impl Trace {
             Some(other.thread(*theirs.get(&self.catalog()[thread].key)?).events.iter())
         };
         let mut twins: Vec<_> = self.catalog().threads().map(twin).collect();
+        let (own_counts, their_counts) = (self.writes_before_each(), other.writes_before_each());
         self.ids().find(|&id| {
             let twin = twins[self[id].thread.index()].as_mut().and_then(Iterator::next);
-            twin.is_none_or(|&twin| other.turn(twin) != self.turn(id))
+            twin.is_none_or(|&twin| other.turn(twin, &their_counts) != self.turn(id, &own_counts))
         })
     }
 
-    fn turn(&self, id: EventId) -> (OpKind, Option<(Key, usize)>) {
-        let on_object = self[id].op.object().map(|object| {
-            let (info, log) = (&self.catalog()[object], self.object(object));
-            let index = log.events.count_before(id.index());
-            (
-                info.key,
-                if info.kind == ObjectKind::Variable { log.levels[index] as usize } else { index },
-            )
-        });
-        (self[id].op.kind(), on_object)
+    fn writes_before_each(&self) -> Vec<Option<u32>> {
+        let mut writes = vec![0; self.catalog().tracks()];
+        let count = |&event| {
+            let access = self.catalog().access(event)?;
+            let count = &mut writes[access.track.index()];
+            Some(std::mem::replace(count, *count + u32::from(!access.is_read)))
+        };
+        self.events().iter().map(count).collect()
+    }
+
+    fn turn(&self, id: EventId, writes_before: &[Option<u32>]) -> Turn {
+        let (event, catalog) = (self[id], self.catalog());
+        let object = event.op.object().map(|object| &catalog[object]);
+        Turn {
+            op: event.op.kind(),
+            partner: event.partner().map(|partner| catalog[partner].key),
+            way: Some(event.way)
+                .filter(|way| matches!(way, Way::Drew(_) | Way::Spurious | Way::GaveUp)),
+            writes_before: writes_before[id.index()],
+            // One that is declared at its first use has a key that depends on the order.
+            object: object.filter(|info| info.origin.parent.is_some()).map(|info| info.key),
+        }
     }
 }

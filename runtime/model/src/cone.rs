@@ -1,31 +1,34 @@
 //! Happens-before, asked of one event at a time.
 //!
-//! An event happens before the later events of its thread, before later operations that conflict
-//! with it, before all that a thread which it spawns does, and before any join of its thread.
+//! An event happens before the later events of its thread, before later ones that conflict with
+//! it, before all that a thread which it spawns does, before any join of its thread, and before
+//! whatever it enables.
 
-use crate::{Asked, EventId, EventList, ObjectKind, Op, ThreadId, Trace};
+use crate::{Asked, Catalog, Event, EventId, EventList, ThreadId, Trace};
 
-/// Which objects a scan has passed a member of the cone on.
-struct Touched {
+/// Which tracks a scan has passed a member of the cone on.
+struct Touched<'a> {
+    catalog: &'a Catalog,
     by_any: Vec<bool>,
     by_write: Vec<bool>,
 }
 
-impl Touched {
-    fn new(trace: &Trace) -> Self {
-        let none = vec![false; trace.catalog().objects().len()];
-        Self { by_any: none.clone(), by_write: none }
+impl<'a> Touched<'a> {
+    fn new(trace: &'a Trace) -> Self {
+        let none = vec![false; trace.catalog().tracks()];
+        Self { catalog: trace.catalog(), by_any: none.clone(), by_write: none }
     }
 
-    fn conflicts_with(&self, op: Op) -> bool {
-        let marks = if op.only_reads() { &self.by_write } else { &self.by_any };
-        op.object().is_some_and(|object| marks[object.index()])
+    fn conflicts_with(&self, event: Event) -> bool {
+        self.catalog.access(event).is_some_and(|access| {
+            (if access.is_read { &self.by_write } else { &self.by_any })[access.track.index()]
+        })
     }
 
-    fn mark(&mut self, op: Op) {
-        if let Some(object) = op.object() {
-            self.by_any[object.index()] = true;
-            self.by_write[object.index()] |= !op.only_reads();
+    fn mark(&mut self, event: Event) {
+        if let Some(access) = self.catalog.access(event) {
+            self.by_any[access.track.index()] = true;
+            self.by_write[access.track.index()] |= !access.is_read;
         }
     }
 }
@@ -45,10 +48,14 @@ impl Future {
         for (index, event) in trace.events().iter().enumerate().skip(root.index()) {
             let reached = |thread: ThreadId| from[thread.index()] <= index;
             if reached(event.thread)
-                || touched.conflicts_with(event.op)
-                || matches!(event.op, Op::Join(joined) if reached(joined))
+                || touched.conflicts_with(*event)
+                || event.joined().is_some_and(reached)
+                || event.op.follows_all()
+                || trace
+                    .enabler(EventId::at(index))
+                    .is_some_and(|enabler| from[trace[enabler].thread.index()] <= enabler.index())
             {
-                touched.mark(event.op);
+                touched.mark(*event);
                 for thread in event.set_running() {
                     from[thread.index()] = from[thread.index()].min(index);
                 }
@@ -63,7 +70,10 @@ impl Future {
 
     /// Whether the thread comes to this request only by way of the cone.
     pub fn leads_to(&self, trace: &Trace, asked: Asked) -> bool {
-        trace.asked_after(asked).1.is_some_and(|previous| self.contains(trace, previous))
+        [trace.asked_after(asked).1, trace.waker(asked)]
+            .into_iter()
+            .flatten()
+            .any(|cause| self.contains(trace, cause))
     }
 }
 
@@ -78,12 +88,18 @@ impl Past {
     pub fn of(trace: &Trace, root: EventId) -> Self {
         let mut until = vec![0; trace.catalog().threads().len()];
         let mut touched = Touched::new(trace);
+        let mut takes_all = false;
         until[trace[root].thread.index()] = root.number();
         for (index, event) in trace.events()[..root.number()].iter().enumerate().rev() {
             let reached = |thread: ThreadId| until[thread.index()] > index;
-            if event.set_running().any(reached) || touched.conflicts_with(event.op) {
-                touched.mark(event.op);
-                let joined = event.op.other_thread().filter(|_| matches!(event.op, Op::Join(_)));
+            if takes_all || event.set_running().any(reached) || touched.conflicts_with(*event) {
+                touched.mark(*event);
+                if let Some(enabler) = trace.enabler(EventId::at(index)) {
+                    let until = &mut until[trace[enabler].thread.index()];
+                    *until = enabler.number().max(*until);
+                }
+                takes_all |= event.op.follows_all();
+                let joined = event.joined();
                 for thread in joined.into_iter().chain([event.thread]) {
                     until[thread.index()] = until[thread.index()].max(index + 1);
                 }
@@ -108,22 +124,29 @@ impl Trace {
     pub fn causes(&self, id: EventId) -> Vec<EventId> {
         let event = self[id];
         let mut causes = Vec::from_iter(self.last_step_of(event.thread, id.index()));
-        if let Op::Join(joined) = event.op {
-            causes.extend(self.last_step_of(joined, id.index()));
-        }
-        if let Some(object) = event.op.object() {
+        let waited_for =
+            self.catalog().threads().filter(|_| event.op.follows_all()).chain(event.joined());
+        causes.extend(waited_for.filter_map(|thread| self.last_step_of(thread, id.index())));
+        causes.extend(self.enabler(id));
+        if let Some((object, own)) = event.op.object().zip(self.catalog().access(event)) {
             let log = self.object(object);
-            let mut earlier = log.events.count_before(id.index());
-            if self.catalog()[object].kind == ObjectKind::Variable {
+            let mut end = log.events.count_before(id.index());
+            if own.is_read && self.catalog()[object].kind.has_versions() {
                 // Its levels are versions, and the write that made one is the first to have it.
-                let version = log.levels[..earlier].last().copied().unwrap_or(0);
-                earlier =
+                let version = log.levels[end];
+                end =
                     log.levels.partition_point(|&level| level < version) + usize::from(version > 0);
             }
-            let last_write = log.events[..earlier].last().copied();
-            causes.extend(last_write);
-            if !event.op.only_reads() {
-                causes.extend(&log.events[earlier..log.events.count_before(id.index())]);
+            for &earlier in log.events[..end].iter().rev() {
+                let Some(access) =
+                    self.catalog().access(self[earlier]).filter(|other| other.conflicts_with(own))
+                else {
+                    continue;
+                };
+                causes.push(earlier);
+                if !access.is_read {
+                    break;
+                }
             }
         }
         causes.sort_unstable();

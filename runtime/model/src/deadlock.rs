@@ -1,6 +1,6 @@
 //! Who waits for whom, and when that can never end.
 
-use crate::{Obstacle, Request, State, Status, ThreadId};
+use crate::{ObjectId, Obstacle, Request, State, Status, ThreadId};
 
 /// One blocked thread.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -10,6 +10,8 @@ pub struct Wait {
     pub obstacle: Obstacle,
     /// Who holds what it needs. Empty where any thread could help, as with a signal.
     pub holders: Vec<ThreadId>,
+    /// For a thread that spins: what it reads.
+    pub watched: Vec<ObjectId>,
 }
 
 impl State {
@@ -17,13 +19,22 @@ impl State {
     pub fn wait(&self, thread: ThreadId) -> Option<Wait> {
         let Status::Blocked(request, obstacle) = self.status(thread) else { return None };
         let mut holders = match (obstacle, request.op.object()) {
-            (Obstacle::HeldBy(holder) | Obstacle::StillAlive(holder), _) => vec![holder],
-            (Obstacle::NoPermit, Some(object)) => self[object].holders().to_vec(),
+            (
+                Obstacle::HeldBy(holder) | Obstacle::StillAlive(holder) | Obstacle::NoReply(holder),
+                _,
+            ) => vec![holder],
+            (Obstacle::NoPermit | Obstacle::Readers, Some(object)) => {
+                self[object].holders().to_vec()
+            }
             _ => Vec::new(),
         };
         holders.sort_unstable();
         holders.dedup();
-        Some(Wait { thread, request, obstacle, holders })
+        let mut watched: Vec<_> =
+            self.watched_by(thread).filter(|_| obstacle == Obstacle::NoChange).collect();
+        watched.sort_unstable();
+        watched.dedup();
+        Some(Wait { thread, request, obstacle, holders, watched })
     }
 
     /// Every blocked thread.
@@ -41,7 +52,7 @@ impl State {
                 Status::Unborn | Status::Returned | Status::Panicked => {}
             }
         }
-        any_blocked
+        any_blocked && !self.has_quit()
     }
 
     /// The cycle of owners and joins that `thread` is on. No other thread can ever break it,
@@ -63,9 +74,16 @@ impl State {
         self.is_stuck() || self.certain_cycle().is_some()
     }
 
+    /// Whether some thread spins, and none is left that could change what it reads.
+    pub fn is_livelocked(&self) -> bool {
+        self.is_stuck() && self.waits().any(|wait| wait.obstacle == Obstacle::NoChange)
+    }
+
     /// Any cycle of owners and joins.
     pub fn certain_cycle(&self) -> Option<Vec<ThreadId>> {
-        self.find_cycle(|wait| wait.obstacle != Obstacle::NoPermit)
+        self.find_cycle(|wait| {
+            matches!(wait.obstacle, Obstacle::HeldBy(_) | Obstacle::StillAlive(_))
+        })
     }
 
     /// A cycle of threads, each of which waits for something that the next one holds.

@@ -9,7 +9,7 @@ impl Trace {
         let at_fault: Option<Vec<ThreadId>> = match self.outcome() {
             Outcome::Panic => self.first_panic().map(|thread| vec![thread]),
             Outcome::Crash(_) => self.culprit().map(|culprit| vec![culprit.0]),
-            Outcome::Deadlock => self.last_state().certain_cycle(),
+            Outcome::Deadlock | Outcome::Livelock => self.last_state().certain_cycle(),
             _ => return Ok(self.clone()),
         };
         let last_steps =

@@ -3,8 +3,8 @@
 use std::{collections::HashMap, hash::Hash};
 
 use crate::{
-    Catalog, ConditionId, Divergence, End, Event, EventId, ObjectId, Origin, Place, State, Status,
-    ThreadId, Trace, words::phrase,
+    Catalog, ConditionId, Divergence, Event, EventId, ObjectId, Op, Origin, Place, State, Status,
+    ThreadId, Trace, Way, words::phrase,
 };
 
 /// A one-to-one match between the trace's ids and the live run's, made at first use. That holds
@@ -87,7 +87,12 @@ impl Follower {
         let planned = self.plan[id];
         let thread = self.live_thread(planned.thread);
         match thread.and_then(|thread| state.ready(thread)) {
-            Some(live) if self.matches(planned, live, catalog) => Ok(live),
+            Some(live)
+                if self.matches(planned, live, catalog)
+                    && let Some(live) = self.in_way_of(planned, live, state) =>
+            {
+                Ok(live)
+            }
             _ => {
                 let (actual, actual_at) = match thread {
                     Some(thread) => doing(catalog, state, thread),
@@ -134,7 +139,32 @@ impl Follower {
         let log = self.plan.thread(planned);
         log.events.last().is_some_and(|last| last.index() >= position)
             || self.plan.pending(planned).is_some()
-            || matches!(log.end, Some(End::Returned | End::Panicked { .. }))
+            || log.end.as_ref().is_some_and(|end| end.death().is_none())
+    }
+
+    /// The live event with the choice that the trace made, if it ends as the trace's did.
+    fn in_way_of(&self, planned: Event, live: Event, state: &State) -> Option<Event> {
+        let way = match planned.way {
+            Way::With(partner) => Way::With(self.live_thread(partner)?),
+            // That is for the program's own data to say.
+            Way::Unchanged => Way::Plain,
+            way => way,
+        };
+        Some(Event { way, ..live }).filter(|&event| event == live || state.allows_way(event))
+    }
+
+    /// The operation that the trace has next for a live thread.
+    pub fn foresee(&self, thread: ThreadId, state: &State) -> Option<Op> {
+        let planned = ThreadId::at(*self.threads.planned_of.get(&thread)?);
+        let done = state.completed(thread) as usize;
+        match self.plan.thread(planned).events.get(done) {
+            Some(&event) => Some(self.plan[event].op),
+            None => self
+                .plan
+                .pending(planned)
+                .filter(|_| done == self.plan.thread(planned).events.len())
+                .map(|request| request.op),
+        }
     }
 
     fn matches(&mut self, planned: Event, live: Event, catalog: &Catalog) -> bool {
@@ -142,10 +172,11 @@ impl Follower {
         let mut same_object = |a: ObjectId, b: ObjectId| {
             self.objects.pair(a.index(), b, || same_name(&plan[a].origin, &catalog[b].origin))
         };
-        planned.kind() == live.kind()
+        let details = |op: Op| (op.kind(), op.patience(), op.port(), op.ports(), op.number());
+        details(planned) == details(live)
             && both(planned.text(), live.text(), |a, b| plan[a] == catalog[b])
             && both(planned.object(), live.object(), &mut same_object)
-            && both(planned.then_p(), live.then_p(), &mut same_object)
+            && both(planned.second_object(), live.second_object(), &mut same_object)
             && both(planned.condition(), live.condition(), |a, b| {
                 self.conditions
                     .pair(a.index(), b, || same_name(&plan[a].origin, &catalog[b].origin))

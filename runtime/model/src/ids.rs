@@ -28,11 +28,11 @@ index_type!(
     ThreadId
 );
 index_type!(
-    /// A semaphore, lock, monitor or variable of one trace.
+    /// A semaphore, lock, monitor, variable or channel of one trace.
     ObjectId
 );
 index_type!(
-    /// A monitor's condition.
+    /// A monitor's condition, or a server's port.
     ConditionId
 );
 index_type!(
@@ -93,7 +93,7 @@ impl Key {
 }
 
 /// SplitMix64's finalizer.
-pub(crate) fn scramble(mut bits: u64) -> u64 {
+pub fn scramble(mut bits: u64) -> u64 {
     bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
     bits ^ (bits >> 31)

@@ -10,36 +10,47 @@ mod compare;
 mod cone;
 mod deadlock;
 mod distil;
+mod event;
 mod follow;
+mod hazard;
 mod ids;
+mod kind;
 pub mod link;
 mod names;
 pub mod notation;
 mod op;
+mod op_kind;
 mod overtake;
 mod race;
 mod rules;
 pub mod search;
 mod sequence;
 mod trace;
+mod track;
 pub mod words;
 
 pub use breakpoint::{Comparison, Filter, Gauge, Trigger, Watch, is_lost_signal};
-pub use catalog::{Catalog, ObjectKind, Origin, Place};
+pub use catalog::{Catalog, Origin, Place};
 pub use clock::Clocks;
 pub use cone::{Future, Past};
 pub use deadlock::Wait;
+pub use event::{Event, Request, Way};
 pub use follow::{Follower, divergence};
-pub use ids::{ConditionId, EventId, Key, ObjectId, PlaceId, TextId, ThreadId};
+pub use hazard::{Hazard, HazardKind, Hazards};
+pub use ids::{ConditionId, EventId, Key, ObjectId, PlaceId, TextId, ThreadId, scramble};
+pub use kind::{Ends, ObjectKind};
 pub use names::Names;
-pub use op::{Event, Op, OpKind, Request};
+pub use op::{Attempt, Op, Patience, Phase, Port, Ports};
+pub use op_kind::OpKind;
 pub use overtake::Overtakes;
 pub use race::{Change, RaceIndex, RaceTable, Races, VariantCount};
 pub use rules::{
-    Discipline, Life, Misuse, MonitorState, ObjectState, Obstacle, Refusal, State, Status,
+    ChannelState, Discipline, Life, LockState, Misuse, MonitorState, ObjectState, Obstacle,
+    Refusal, RendezvousState, Senders, State, Status,
 };
 pub use sequence::SimpleEntry;
 pub use trace::{
     Asked, CommandLine, Cursor, Death, Divergence, End, EventList, Fault, Header, Lines,
     MOST_EVENTS, OpRecord, Outcome, ReadError, Record, Target, Trace, write_line,
 };
+pub use track::{Access, Track};

@@ -49,8 +49,11 @@ impl Overtakes {
     fn passing(&self, trace: &Trace, waiting: Op, from: usize, to: usize) -> usize {
         let competes = |other: Op| match waiting {
             Op::Enter(..) | Op::Reenter(_) | Op::Resume(_) => other.can_race(),
-            Op::Read(_) | Op::Write(_) => other.conflicts_with(waiting),
-            _ => waiting.can_race() && other.kind() == waiting.kind(),
+            Op::Lock(_) | Op::Cond(crate::Phase::Relock, ..) | Op::Write(_) | Op::Update(_) => {
+                other.lines_up()
+            }
+            Op::Read(_) | Op::ReadLock(_) => other.lines_up() && other.kind() != waiting.kind(),
+            _ => waiting.lines_up() && other.kind() == waiting.kind(),
         };
         let Some(object) = waiting.object().filter(|_| from < to) else { return 0 };
         let events = &trace.object(object).events;

@@ -22,12 +22,13 @@ impl Trace {
     /// An object's simple sequence up to a position.
     pub fn simple_sequence(&self, object: ObjectId, position: usize) -> Vec<SimpleEntry> {
         let events = &self.object(object).events;
+        let has_versions = self.catalog()[object].kind.has_versions();
         let mut state = ObjectState::new(self.catalog()[object].kind);
         let mut entries = Vec::new();
         for &id in &events[..events.count_before(position)] {
             let (thread, op) = (self[id].thread, self[id].op);
             entries.extend(match &state {
-                ObjectState::Variable(x) if op.only_reads() => {
+                ObjectState::Variable(x) if matches!(op, Op::Read(_)) => {
                     Some(SimpleEntry::Read { thread, version: x.version() })
                 }
                 ObjectState::Variable(x) => Some(SimpleEntry::Write {
@@ -37,9 +38,24 @@ impl Trace {
                 }),
                 _ => op.in_simple_sequence().then_some(SimpleEntry::Turn(thread)),
             });
-            state.complete(thread, op);
+            if has_versions {
+                state.complete(id, self[id], &mut Vec::new());
+            }
         }
         entries
+    }
+
+    /// The sender and the receiver of each message that a channel has passed, up to a position.
+    pub fn messages(
+        &self,
+        channel: ObjectId,
+        position: usize,
+    ) -> impl Iterator<Item = (ThreadId, ThreadId)> + '_ {
+        let events = &self.object(channel).events;
+        let taken = events[..events.count_before(position)].iter().map(|&id| self[id]);
+        taken
+            .filter(|event| !matches!(event.op, Op::Notify(_)))
+            .filter_map(|event| Some((event.partner()?, event.thread)))
     }
 
     /// The `comm` events up to a position.

@@ -2,14 +2,15 @@
 
 use std::sync::{
     Arc,
-    atomic::{AtomicU32, Ordering},
+    atomic::{AtomicU32, AtomicU64, Ordering},
 };
 
 use synscope_model::{ConditionId, ObjectId, ObjectKind, Origin};
 
 use crate::{
+    caller::Caller,
     context,
-    ledger::{Caller, Ledger, RunId},
+    ledger::{Ledger, RunId},
     text::clipped,
 };
 
@@ -19,6 +20,8 @@ pub(crate) enum Home {
     Condition(RunId, ConditionId),
     /// Made before any run, as the process's n-th such thing. A run declares it at first use.
     Outside(u32),
+    /// Made by a `const fn`, which cannot know of a run. This is its serial.
+    Constant(u64),
 }
 
 impl Home {
@@ -77,7 +80,9 @@ impl Label {
         }
         let birth = match home {
             Home::Outside(birth) => birth,
-            Home::Object(..) | Home::Condition(..) => u32::MAX - ledger.guests.len() as u32,
+            Home::Object(..) | Home::Condition(..) | Home::Constant(_) => {
+                u32::MAX - ledger.guests.len() as u32
+            }
         };
         let origin = self.origin(ledger, None, birth);
         let index = declare(ledger, origin);
@@ -108,6 +113,14 @@ impl ObjectHandle {
         Self { home, label, kind, initial_value }
     }
 
+    /// Its id, if the run is the one that made it.
+    pub fn own_id(&self, ledger: &Ledger) -> Option<ObjectId> {
+        match self.home {
+            Home::Object(run, id) if run == ledger.run => Some(id),
+            _ => None,
+        }
+    }
+
     pub fn is(&self, other: &Self) -> bool {
         self.home == other.home
     }
@@ -116,8 +129,8 @@ impl ObjectHandle {
         match self.home {
             Home::Object(run, id) if run == ledger.run => id,
             home => ObjectId::at(self.label.as_guest(ledger, home, |ledger, origin| {
-                ledger.has_foreign_data |=
-                    matches!(self.kind, ObjectKind::Variable | ObjectKind::Monitor { .. });
+                ledger.has_foreign_data |= self.kind.has_versions()
+                    || matches!(self.kind, ObjectKind::Monitor { .. } | ObjectKind::Channel { .. });
                 ledger.declare_object(origin, self.kind, self.initial_value.clone()).index()
             })),
         }
@@ -149,5 +162,74 @@ impl ConditionHandle {
                 ledger.declare_condition(origin, monitor).index()
             })),
         }
+    }
+}
+
+static SERIALS: AtomicU64 = AtomicU64::new(1);
+
+pub(crate) fn next_serial() -> u64 {
+    SERIALS.load(Ordering::Relaxed)
+}
+
+/// The handle of an object with a `const` constructor. Each run declares it at its first use.
+#[derive(Debug)]
+pub(crate) struct ConstHandle {
+    /// 0 until it is first used.
+    serial: AtomicU64,
+    name: &'static str,
+    caller: Caller,
+}
+
+/// What a run needs to know of such an object.
+pub(crate) struct Declaration {
+    pub kind: ObjectKind,
+    pub value: Option<String>,
+    pub holds_data: bool,
+}
+
+impl Declaration {
+    pub fn of(kind: ObjectKind) -> Self {
+        Self { kind, value: None, holds_data: false }
+    }
+}
+
+impl ConstHandle {
+    #[track_caller]
+    pub const fn new(name: &'static str) -> Self {
+        Self { serial: AtomicU64::new(0), name, caller: Caller::here() }
+    }
+
+    #[inline]
+    pub fn id(&self, ledger: &mut Ledger, declaration: impl FnOnce() -> Declaration) -> ObjectId {
+        match ledger.guests.get(&Home::Constant(self.serial.load(Ordering::Relaxed))) {
+            Some(&index) => ObjectId::at(index),
+            None => self.declare(ledger, declaration()),
+        }
+    }
+
+    #[cold]
+    fn declare(
+        &self,
+        ledger: &mut Ledger,
+        Declaration { kind, value, holds_data }: Declaration,
+    ) -> ObjectId {
+        let fresh = SERIALS.fetch_add(1, Ordering::Relaxed);
+        let serial = self
+            .serial
+            .compare_exchange(0, fresh, Ordering::Relaxed, Ordering::Relaxed)
+            .map_or_else(|own| own, |_| fresh);
+        ledger.has_foreign_data |= holds_data && serial < ledger.first_serial;
+        // Its maker is unknown, so its source line stands in: that too is the same in every run.
+        let place = ledger.place(self.caller);
+        let line = ledger.catalog[place].line;
+        let count = ledger.made_on_line.entry(line).or_default();
+        let birth = (line << 16).wrapping_add(std::mem::replace(count, *count + 1));
+        let id = ledger.declare_object(
+            Origin { name: kept_name(self.name), parent: None, birth, place, twin: None },
+            kind,
+            value,
+        );
+        ledger.guests.insert(Home::Constant(serial), id.index());
+        id
     }
 }

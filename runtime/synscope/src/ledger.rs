@@ -2,23 +2,26 @@
 
 use std::{
     io,
-    panic::Location,
     sync::{
         Arc,
         atomic::{AtomicU64, Ordering},
     },
 };
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use synscope_model::{
-    Catalog, ConditionId, End, Event, Misuse, ObjectId, ObjectKind, Op, OpRecord, Origin, Outcome,
-    Place, PlaceId, Record, Refusal, Request, State, Status, ThreadId, words::phrase,
+    Catalog, ConditionId, End, Event, Misuse, ObjectId, ObjectKind, ObjectState, Op, OpRecord,
+    Origin, Outcome, PlaceId, Record, Refusal, Request, State, Status, ThreadId, Way,
+    words::phrase,
 };
 
-use crate::{handle::Home, os::Journal};
-
-/// A place in the user's source.
-pub(crate) type Caller = &'static Location<'static>;
+use crate::{
+    ask::{Answer, Ask, Effect},
+    caller::Caller,
+    handle::{self, Home},
+    os::Journal,
+    spin::{Look, Rereads, Spin, Verdict},
+};
 
 /// Tells apart the runs of one process.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -31,8 +34,25 @@ impl RunId {
     }
 }
 
+/// The effect of a request, which lives on the stack of the thread that waits for it.
+struct Pending(*mut (dyn FnMut() -> Effect + 'static));
+
+// SAFETY: an effect only touches atomics and moves pointers, and its thread is parked meanwhile.
+unsafe impl Send for Pending {}
+
 #[derive(Default)]
 struct ThreadBook {
+    effect: Option<Pending>,
+    operand: u64,
+    answer: Answer,
+    /// Its timed operation has waited for as long as it would.
+    time_is_up: bool,
+    spin: Spin,
+    /// Its sleeps and yields since its last event.
+    rests: u32,
+    /// Its `yield` events in a row, with no other thread's event between them.
+    lone_yields: u32,
+    token: Option<ObjectId>,
     threads_made: u32,
     objects_made: u32,
     /// The number of the event that last set it running.
@@ -51,7 +71,13 @@ pub(crate) struct Ledger {
     pub events: usize,
     /// The ids of objects and conditions that were made outside this run.
     pub guests: FxHashMap<Home, usize>,
-    /// Whether one of those holds data, which an earlier run may have changed.
+    /// Objects that are declared at their first use have had one before this run, below this serial.
+    pub first_serial: u64,
+    /// How many of those each source line has made.
+    pub made_on_line: FxHashMap<u32, u32>,
+    /// Each once that a thread has seen done. With no thread, it was done before the run used it.
+    pub known_done: FxHashSet<(Option<ThreadId>, ObjectId)>,
+    /// Whether a guest holds data, which an earlier run may have changed.
     pub has_foreign_data: bool,
     /// The run is over, and its threads are being unwound.
     pub is_frozen: bool,
@@ -72,6 +98,9 @@ impl Ledger {
     pub fn new(journal: Option<Journal>, caller: Caller) -> Self {
         let mut ledger = Self {
             run: RunId::next(),
+            first_serial: handle::next_serial(),
+            made_on_line: FxHashMap::default(),
+            known_done: FxHashSet::default(),
             has_foreign_data: false,
             is_frozen: false,
             first_panic: None,
@@ -96,6 +125,9 @@ impl Ledger {
         self.catalog.start_over();
         self.state.start_over();
         self.guests.clear();
+        self.made_on_line.clear();
+        self.known_done.clear();
+        self.first_serial = handle::next_serial();
         self.threads.clear();
         self.values.clear();
         (self.run, self.events, self.has_foreign_data, self.is_frozen) =
@@ -114,9 +146,8 @@ impl Ledger {
     }
 
     pub fn place(&mut self, caller: Caller) -> PlaceId {
-        *self.places.entry(std::ptr::from_ref(caller).addr()).or_insert_with(|| {
-            let id =
-                self.catalog.add_place(Place { file: caller.file().into(), line: caller.line() });
+        *self.places.entry(caller.address()).or_insert_with(|| {
+            let id = self.catalog.add_place(caller.place());
             if let Some(journal) = &mut self.journal {
                 journal.append(&Record::place(&self.catalog, id));
             }
@@ -167,21 +198,118 @@ impl Ledger {
         id
     }
 
+    /// What a thread parks on. It is declared when it is first needed.
+    pub fn token_of(&mut self, thread: ThreadId) -> ObjectId {
+        self.threads[thread.index()].token.unwrap_or_else(|| {
+            let own = &self.catalog[thread].origin;
+            let name = own.name.as_ref().map(|name| format!("token of {name}").into());
+            let origin = Origin {
+                name,
+                parent: Some(thread),
+                birth: u32::MAX,
+                place: own.place,
+                twin: None,
+            };
+            let token = self.declare_object(origin, ObjectKind::Token, None);
+            *self.threads[thread.index()].token.insert(token)
+        })
+    }
+
+    /// Decides whether a request is part of a spin. With no operation, the thread is about to end.
+    #[inline]
+    pub fn screen(
+        &mut self,
+        thread: ThreadId,
+        op: Option<Op>,
+        ask: &Ask<'_>,
+        foresee: impl FnOnce(&Self, PlaceId) -> Option<Rereads>,
+    ) -> Verdict {
+        if !self.threads[thread.index()].spin.is_possible() {
+            return Verdict::Ask;
+        }
+        let look = op.map(|op| Look { op, place: self.place(ask.caller), operand: ask.operand });
+        let round = look.and_then(|look| self.threads[thread.index()].spin.round_before(look));
+        if let Some((round, rereads)) =
+            round.and_then(|round| Some((round, foresee(self, look?.place)?)))
+        {
+            self.threads[thread.index()].spin.go_quiet(round, rereads, ask.caller);
+        }
+        let book = &mut self.threads[thread.index()];
+        book.rests = 0;
+        book.spin.judge(look, self.state.change_for(thread).is_some())
+    }
+
+    pub fn may_spin_soon(&self, thread: ThreadId) -> bool {
+        self.threads[thread.index()].spin.is_near()
+    }
+
+    /// Notes a sleep that takes no time. Returns what the thread must ask for, if it does nothing
+    /// but sleep: it then waits for memory that no event tells of.
+    pub fn rest(&mut self, thread: ThreadId) -> Option<Op> {
+        const MOST_RESTS: u32 = 1000;
+        (take_next(&mut self.threads[thread.index()].rests) >= MOST_RESTS)
+            .then(|| self.giving_way(thread))
+    }
+
+    /// What a thread that polls plain memory asks for: the others' turn, or in the end a write.
+    pub fn giving_way(&self, thread: ThreadId) -> Op {
+        const MOST_LONE_YIELDS: u32 = 3;
+        if self.threads[thread.index()].lone_yields < MOST_LONE_YIELDS {
+            Op::Yield
+        } else {
+            Op::Spin(0)
+        }
+    }
+
     /// Notes a request, or says why it can never be granted.
-    pub fn ask(
+    ///
+    /// # Safety
+    ///
+    /// The caller must keep the effect's borrows until the request has completed, or until the
+    /// ledger is frozen.
+    pub unsafe fn ask(
         &mut self,
         thread: ThreadId,
         op: Op,
-        caller: Caller,
-        value: Option<String>,
+        ask: &mut Ask<'_>,
     ) -> Result<(), String> {
         if let Err(Refusal::Illegal(misuse)) = self.state.check(&self.catalog, thread, op) {
             return Err(self.misuse(thread, op, misuse));
         }
-        let place = self.place(caller);
+        let place = self.place(ask.caller);
         self.state.ask(thread, Request { op, place });
-        self.threads[thread.index()].value = value;
+        let book = &mut self.threads[thread.index()];
+        book.effect =
+            ask.effect.as_deref_mut().map(|effect| {
+                // SAFETY: only the lifetime changes, for which the caller vouches.
+                Pending(unsafe {
+                    std::mem::transmute::<
+                        *mut (dyn FnMut() -> Effect + '_),
+                        *mut dyn FnMut() -> Effect,
+                    >(effect)
+                })
+            });
+        (book.value, book.operand, book.answer) =
+            (ask.value.take(), ask.operand, Answer::default());
+        (book.time_is_up, book.rests) = (false, 0);
         Ok(())
+    }
+
+    /// How the thread's last operation ended.
+    pub fn answer(&self, thread: ThreadId) -> Answer {
+        self.threads[thread.index()].answer
+    }
+
+    pub fn end_patience(&mut self, thread: ThreadId) {
+        self.threads[thread.index()].time_is_up = true;
+    }
+
+    /// The thread's event, if it is ready and not still waiting for its time to be up.
+    #[inline]
+    pub fn due(&self, thread: ThreadId) -> Option<Event> {
+        self.state.ready(thread).filter(|&event| {
+            !self.state.is_reluctant(event) || self.threads[thread.index()].time_is_up
+        })
     }
 
     #[cold]
@@ -191,17 +319,53 @@ impl Ledger {
     }
 
     /// Completes a ready request. Returns the object's text if the event changed it.
-    pub fn complete(&mut self, event: Event) -> Option<&str> {
+    pub fn complete(&mut self, mut event: Event) -> Option<&str> {
+        let book = &mut self.threads[event.thread.index()];
+        if let Some(Pending(effect)) = book.effect.take() {
+            // SAFETY: the request has not completed, so whoever called `ask` still keeps it alive.
+            let Effect { bits, is_change, text } = unsafe { (*effect)() };
+            (book.answer.bits, book.value) = (bits, text);
+            if !is_change && matches!(event.op, Op::Update(_)) {
+                event.way = Way::Unchanged;
+            }
+        }
         self.state.complete(event);
+        match (event.op, event.op.object().map(|object| &self.state[object])) {
+            (Op::Peek(_), Some(semaphore @ ObjectState::Semaphore(_))) => {
+                book.answer.bits = semaphore.level()
+            }
+            (Op::Accept(..), Some(ObjectState::Rendezvous(server))) => {
+                book.answer.bits = server.last_port().0.into()
+            }
+            _ => {}
+        }
+        if event.way != Way::Plain {
+            book.answer.way = event.way;
+        }
+        match event.is_idle() {
+            true => book.spin.note(
+                Look { op: event.op, place: event.place, operand: book.operand },
+                book.answer,
+            ),
+            false => book.spin.reset(),
+        }
+        book.lone_yields = if event.op == Op::Yield && book.last_step == self.events {
+            book.lone_yields + 1
+        } else {
+            0
+        };
+        book.request_in_journal = false;
+        // The text that a wait brings is its mutex's, which the next event gives up.
+        let value =
+            book.value.take_if(|_| !matches!(event.op, Op::Cond(synscope_model::Phase::Wait, ..)));
         self.events += 1;
         for thread in event.set_running() {
             self.threads[thread.index()].last_step = self.events;
         }
-        let book = &mut self.threads[event.thread.index()];
-        book.request_in_journal = false;
-        let changed = event.op.object().zip(book.value.take()).and_then(|(object, value)| {
+        let changed = event.op.object().zip(value).and_then(|(object, value)| {
+            let is_message = matches!(self.catalog[object].kind, ObjectKind::Channel { .. });
             let known = &mut self.values[object.index()];
-            (known.as_ref() != Some(&value)).then(|| known.insert(value).as_str())
+            (is_message || known.as_ref() != Some(&value)).then(|| known.insert(value).as_str())
         });
         if let Some(journal) = &mut self.journal {
             journal.append(&Record::Event(OpRecord::new(&self.catalog, event, changed)));
@@ -262,7 +426,11 @@ impl Ledger {
 
     /// The outcome of a run in which no thread can go on.
     pub fn verdict(&self) -> Outcome {
-        self.failure_or(if self.state.is_stuck() { Outcome::Deadlock } else { Outcome::Completed })
+        self.failure_or(match self.state.is_stuck() {
+            true if self.state.is_livelocked() => Outcome::Livelock,
+            true => Outcome::Deadlock,
+            false => Outcome::Completed,
+        })
     }
 
     /// Writes down the requests that are waiting, where the journal lacks them.

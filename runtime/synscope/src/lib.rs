@@ -30,8 +30,12 @@
 //! }
 //! ```
 //!
-//! Every operation must be called within [`run`], on its thread or on one from [`thread`]. It
-//! panics anywhere else, since no replay could repeat it.
+//! The types at the top of this crate, and those of [`channel`], are the textbook's. They must be
+//! used within [`run`], on its thread or on one from [`thread`], and panic anywhere else.
+//!
+//! [`sync`] and [`thread`] are shaped as `std`'s are. A program that changes `use std::{sync,
+//! thread}` to `use synscope::{sync, thread}` needs nothing more: its first operation begins a run
+//! that lasts until the process exits. With [`run`] around it, a search is many times faster.
 
 #![warn(missing_docs)]
 
@@ -39,6 +43,9 @@
 #[cfg(test)]
 extern crate self as synscope;
 
+mod ask;
+mod caller;
+pub mod channel;
 mod context;
 mod controller;
 mod handle;
@@ -48,10 +55,13 @@ mod monitor;
 mod os;
 mod panics;
 mod policy;
+pub mod random;
 mod run;
 mod search;
 mod semaphore;
 mod shared;
+mod spin;
+pub mod sync;
 mod text;
 pub mod thread;
 

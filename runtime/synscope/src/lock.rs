@@ -1,8 +1,8 @@
-use std::{marker::PhantomData, panic::Location};
+use std::marker::PhantomData;
 
 use synscope_model::{ObjectKind, Op};
 
-use crate::{context::perform, handle::ObjectHandle, ledger::Caller};
+use crate::{ask::Ask, caller::Caller, context::perform, handle::ObjectHandle};
 
 /// A lock with an owner. It holds no data; a [`Monitor`](crate::Monitor) does.
 ///
@@ -25,19 +25,19 @@ impl Lock {
     /// A plain lock. An owner that locks it again deadlocks.
     #[track_caller]
     pub fn new(name: impl AsRef<str>) -> Self {
-        Self(ObjectHandle::new(name.as_ref(), ObjectKind::Lock, None, Location::caller()))
+        Self(ObjectHandle::new(name.as_ref(), ObjectKind::Lock, None, Caller::here()))
     }
 
     /// A lock that its owner may lock again, and must then unlock as many times.
     #[track_caller]
     pub fn recursive(name: impl AsRef<str>) -> Self {
-        Self(ObjectHandle::new(name.as_ref(), ObjectKind::RecursiveLock, None, Location::caller()))
+        Self(ObjectHandle::new(name.as_ref(), ObjectKind::RecursiveLock, None, Caller::here()))
     }
 
     /// Waits until the lock is free, and becomes its owner.
     #[track_caller]
     pub fn lock(&self) {
-        perform(Location::caller(), None, |ledger| Op::Lock(self.0.id(ledger)));
+        perform(Ask::at(Caller::here()), |ledger| Op::Lock(self.0.id(ledger)));
     }
 
     /// Undoes one [`lock`](Self::lock).
@@ -47,19 +47,19 @@ impl Lock {
     /// If the calling thread is not the owner.
     #[track_caller]
     pub fn unlock(&self) {
-        self.unlock_at(Location::caller());
+        self.unlock_at(Caller::here());
     }
 
     /// Locks, and unlocks when the guard is dropped.
     #[track_caller]
     pub fn guard(&self) -> LockGuard<'_> {
         self.lock();
-        LockGuard { lock: self, caller: Location::caller(), stays_on_its_thread: PhantomData }
+        LockGuard { lock: self, caller: Caller::here(), stays_on_its_thread: PhantomData }
     }
 
     #[track_caller]
     fn unlock_at(&self, caller: Caller) {
-        perform(caller, None, |ledger| Op::Unlock(self.0.id(ledger)));
+        perform(Ask::at(caller), |ledger| Op::Unlock(self.0.id(ledger)));
     }
 }
 

@@ -1,16 +1,17 @@
 use std::{
     fmt::{self, Debug},
     ops::{Deref, DerefMut},
-    panic::Location,
-    sync::{Mutex, MutexGuard, TryLockError},
+    sync::{Mutex, MutexGuard},
 };
 
 use synscope_model::{ConditionId, Discipline, ObjectId, ObjectKind, Op};
 
 use crate::{
+    ask::Ask,
+    caller::Caller,
     context,
     handle::{ConditionHandle, ObjectHandle},
-    ledger::{Caller, Ledger},
+    ledger::Ledger,
     text::{clipped, debug_text},
 };
 
@@ -33,7 +34,7 @@ impl<T: Debug> Monitor<T> {
         let describe =
             |data: &T| (size_of::<T>() > 0 && context::keeps_values()).then(|| debug_text(data));
         let kind = ObjectKind::Monitor { discipline };
-        let handle = ObjectHandle::new(name.as_ref(), kind, describe(&data), Location::caller());
+        let handle = ObjectHandle::new(name.as_ref(), kind, describe(&data), Caller::here());
         Self { handle, discipline, data: Mutex::new(data), describe }
     }
 }
@@ -42,28 +43,21 @@ impl<T> Monitor<T> {
     /// A new condition of this monitor, with an empty queue.
     #[track_caller]
     pub fn condition(&self, name: impl AsRef<str>) -> Condition {
-        Condition(ConditionHandle::new(name.as_ref(), &self.handle, Location::caller()))
+        Condition(ConditionHandle::new(name.as_ref(), &self.handle, Caller::here()))
     }
 
     /// Waits in the entry queue until the monitor is free, and enters it to run `method`.
     #[track_caller]
     pub fn enter(&self, method: &str) -> MonitorGuard<'_, T> {
-        let caller = Location::caller();
-        context::perform(caller, None, |ledger| {
+        let caller = Caller::here();
+        context::perform(Ask::at(caller), |ledger| {
             Op::Enter(self.handle.id(ledger), ledger.catalog.intern(clipped(method)))
         });
         MonitorGuard { monitor: self, data: Some(self.data()), entered_at: caller }
     }
 
     fn data(&self) -> MutexGuard<'_, T> {
-        loop {
-            match self.data.try_lock() {
-                Ok(data) => return data,
-                Err(TryLockError::Poisoned(poisoned)) => return poisoned.into_inner(),
-                // A destructor can enter while a search unwinds the thread that is inside.
-                Err(TryLockError::WouldBlock) => context::give_way(),
-            }
-        }
+        context::claim(|| self.data.try_lock())
     }
 }
 
@@ -145,7 +139,7 @@ impl<T> MonitorGuard<'_, T> {
     /// Adds a label to the run's communication sequence.
     #[track_caller]
     pub fn comm(&mut self, label: &str) {
-        self.perform(Location::caller(), |ledger, monitor| {
+        self.perform(Caller::here(), |ledger, monitor| {
             Op::Comm(monitor, ledger.catalog.intern(clipped(label)))
         });
     }
@@ -154,7 +148,7 @@ impl<T> MonitorGuard<'_, T> {
     /// the line of the entry.
     #[track_caller]
     pub fn exit(mut self) {
-        self.exit_at(Location::caller());
+        self.exit_at(Caller::here());
     }
 
     fn exit_at(&mut self, caller: Caller) {
@@ -169,7 +163,7 @@ impl<T> MonitorGuard<'_, T> {
             condition.0.monitor.is(&self.monitor.handle),
             "the condition belongs to another monitor"
         );
-        self.perform(Location::caller(), |ledger, monitor| op(monitor, condition.0.id(ledger)));
+        self.perform(Caller::here(), |ledger, monitor| op(monitor, condition.0.id(ledger)));
     }
 
     #[track_caller]
@@ -177,7 +171,7 @@ impl<T> MonitorGuard<'_, T> {
         let text = (self.monitor.describe)(self.data.as_ref().expect(HAS_LEFT));
         self.data = None;
         let mut leaves = false;
-        context::perform(caller, text, |ledger| {
+        context::perform(Ask::at(caller).with_value(text), |ledger| {
             let monitor = self.monitor.handle.id(ledger);
             let op = op(ledger, monitor);
             leaves = op.leaves_monitor(self.monitor.discipline);

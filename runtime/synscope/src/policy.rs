@@ -2,13 +2,13 @@
 
 use fastrand::Rng;
 use synscope_model::{
-    Divergence, Event, Op, Outcome, ThreadId,
+    Divergence, Event, Op, Outcome, PlaceId, ThreadId,
     notation::{Guide, Options},
     search::{Freedom, Script, Step},
     words::phrase,
 };
 
-use crate::ledger::Ledger;
+use crate::{ledger::Ledger, spin::Rereads};
 
 pub(crate) struct Policy {
     guide: Option<Guide>,
@@ -68,10 +68,14 @@ impl Policy {
             }
             Freedom::Fair => self.fair_choice(ledger, ready),
             Freedom::Random { .. } => {
-                let count = ready.clone().count();
-                ready.nth(self.random.usize(..count.max(1)))
+                // A process that quits at any step would seldom get far.
+                let mut willing = ready.clone().filter(|event| !event.op.follows_all());
+                let chosen = willing.nth(self.random.usize(..willing.clone().count().max(1)));
+                chosen.or(ready.next()).map(|event| self.any_way(script, ledger, event))
             }
-            Freedom::Pct { .. } => self.leader(ledger, ready),
+            Freedom::Pct { .. } => {
+                self.leader(ledger, ready).map(|event| self.any_way(script, ledger, event))
+            }
         };
         match choice.filter(|_| !ledger.has_outlived_cycle()) {
             None => Err(ledger.verdict()),
@@ -94,24 +98,71 @@ impl Policy {
     /// which is fair to all. So of two interchangeable threads, the elder starts first.
     fn fair_choice(&self, ledger: &Ledger, ready: impl Iterator<Item = Event>) -> Option<Event> {
         const LONGEST_STREAK: usize = 8;
+        /// A time-out or a quit that the others have kept waiting for this many events is due.
+        const LONGEST_WAIT: usize = 500;
         let (last, length) = self.streak;
-        let again = ledger.state.ready(last).filter(|_| length < LONGEST_STREAK);
+        let is_early = |&event: &Event| {
+            ledger.state.is_reluctant(event)
+                && ledger.events - ledger.last_step(event.thread) < LONGEST_WAIT
+        };
+        let again =
+            ledger.state.ready(last).filter(|event| length < LONGEST_STREAK && !is_early(event));
         again.or_else(|| {
             ready.min_by_key(|event| {
-                (!matches!(event.op, Op::Resume(_)), ledger.last_step(event.thread))
+                let lateness = if is_early(event) { 1 + u8::from(event.op == Op::Quit) } else { 0 };
+                (lateness, !matches!(event.op, Op::Resume(_)), ledger.last_step(event.thread))
             })
         })
+    }
+
+    /// The event with a random one of its choices.
+    fn any_way(&mut self, script: &Script, ledger: &Ledger, event: Event) -> Event {
+        let choices = match event.op {
+            Op::Cond(..) if !script.spurious_wake_ups => 1,
+            _ => ledger.state.choices(event),
+        };
+        (choices > 1)
+            .then(|| ledger.state.picking(event, self.random.u32(..choices)))
+            .flatten()
+            .unwrap_or(event)
     }
 
     fn leader(&mut self, ledger: &Ledger, ready: impl Iterator<Item = Event>) -> Option<Event> {
         let lowest_initial = self.falls.len() as u64;
         self.priorities
             .resize_with(ledger.state.threads().len(), || self.random.u64(lowest_initial..));
-        let leader = ready.max_by_key(|event| self.priorities[event.thread.index()])?;
+        let leader = ready.max_by_key(|&event| {
+            (!ledger.state.is_reluctant(event), self.priorities[event.thread.index()])
+        })?;
         if let Some(fall) = self.falls.iter().position(|&step| step == ledger.events) {
             self.priorities[leader.thread.index()] = fall as u64;
         }
         Some(leader)
+    }
+}
+
+/// The next step that a script has for a thread.
+pub(crate) fn next_step(script: &Script, ledger: &Ledger, thread: ThreadId) -> Option<Step> {
+    script
+        .steps
+        .iter()
+        .skip(ledger.events)
+        .copied()
+        .find(|step| step.thread == ledger.catalog[thread].key)
+}
+
+/// What to do about a thread that begins to spin, where no trace says.
+pub(crate) fn rereads(
+    script: &Script,
+    ledger: &Ledger,
+    thread: ThreadId,
+    place: PlaceId,
+) -> Option<Rereads> {
+    match next_step(script, ledger, thread) {
+        Some(step) => step.end_of_spin().map(Rereads::Until),
+        None => {
+            (!script.bounded_loops.contains(&ledger.catalog[place])).then_some(Rereads::IN_A_SEARCH)
+        }
     }
 }
 
@@ -120,7 +171,8 @@ fn scripted(step: Step, ledger: &Ledger) -> Result<Event, Outcome> {
     let thread = catalog.thread_with(step.thread);
     if let Some(event) = thread
         .and_then(|thread| state.ready(thread))
-        .filter(|&event| Step::of(catalog, event) == step)
+        .and_then(|event| state.picking(event, step.pick))
+        .filter(|&event| Step::of(catalog, state, event).check == step.check)
     {
         return Ok(event);
     }

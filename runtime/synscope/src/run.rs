@@ -5,14 +5,17 @@ use std::{
     fs::File,
     io::{self, Read, Write},
     os::unix::fs::FileExt,
-    panic::Location,
     path::{Path, PathBuf},
     process::ExitCode,
-    sync::atomic::{AtomicBool, Ordering},
+    rc::Rc,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
 };
 
 use synscope_model::{
-    CommandLine, Header, ReadError, Target, Trace,
+    CommandLine, Death, Header, Op, ReadError, Target, ThreadId, Trace,
     link::{self, Mode, Notice, Start},
     search::Settings,
     words::phrase,
@@ -20,8 +23,10 @@ use synscope_model::{
 };
 
 use crate::{
-    context,
-    controller::{Controller, Leash, Parallel, Scheduler, Serial, Tail, exit_status},
+    ask::Ask,
+    caller::Caller,
+    context::{self, Context},
+    controller::{Controller, Leash, Parallel, Scheduler, Seat, Serial, Tail, exit_status},
     ledger::Ledger,
     os::{self, Journal, Link},
     panics, search,
@@ -46,26 +51,65 @@ use crate::{
 pub fn run(program: impl Fn()) -> ExitCode {
     assert!(!context::is_in_a_run(), "`synscope::run` cannot be called within a run");
     panics::note_places();
+    if matches!(context::current(), Some(Context::Seated(_))) && os::is_watching() {
+        // The run that is being recorded has begun already.
+        program();
+        return ExitCode::SUCCESS;
+    }
     let mut setup = match Setup::discover() {
         Ok(setup) => setup,
-        Err(error) => return refuse(&error),
+        Err(error) => return refuse(&error).into(),
     };
-    if let Some((settings, link)) =
-        setup.search.take().and_then(|settings| Some((settings, setup.link.take()?)))
-    {
-        search::serve(&program, settings, link, Location::caller());
+    if let Some((settings, link)) = setup.take_search() {
+        search::serve(&program, settings, link, Caller::here());
     }
-    let listener = setup.link.as_mut().and_then(Link::listener);
-    let ledger = Ledger::new(setup.journal, Location::caller());
-    let controller = Controller::new(ledger, setup.scheduler, setup.link, setup.seed);
-    if let Some(Err(error)) = listener.map(|listen| listen(controller.clone())) {
-        return refuse(&error.into());
+    match setup.start(Caller::here(), false) {
+        Ok((controller, _signal_stack)) => {
+            exit_status(&controller.run_main(|| panics::catch(program).1)).into()
+        }
+        Err(error) => refuse(&error).into(),
     }
-    let _signal_stack = setup.watched.then(|| {
-        os::watch_for_death(controller.clone());
-        os::SignalStack::install()
+}
+
+/// Makes the calling thread the main one of a run that lasts until the process exits.
+#[cold]
+pub(crate) fn begin_implicitly(caller: Caller) {
+    // A second run beside a recorded one would do things that no replay repeats.
+    if os::is_watching() {
+        return;
+    }
+    if !std::thread::panicking() {
+        panics::note_places();
+    }
+    let started = Setup::discover().and_then(|mut setup| {
+        if let Some((_, link)) = setup.take_search() {
+            search::decline(
+                link,
+                "its main is not within `synscope::run`, and so cannot be called again",
+            );
+        }
+        setup.start(caller, true)
     });
-    exit_status(&controller.run_main(|| panics::catch(program).1)).into()
+    match started {
+        Ok((controller, signal_stack)) => {
+            std::mem::forget(signal_stack);
+            context::replace(Some(Context::Seated(Rc::new(Seat::new(controller, ThreadId::MAIN)))));
+        }
+        Err(error) => std::process::exit(refuse(&error).into()),
+    }
+}
+
+/// The process is in `exit`. For a run that began by itself, that is its last step.
+pub(crate) fn exiting(death: Death) {
+    /// How a Rust program exits when its main panics.
+    const PANICKED: Death = Death::Exit(101);
+    let Some(Context::Seated(seat)) = context::current().filter(|_| os::is_watching()) else {
+        return os::tell(death, None);
+    };
+    let Some(beginning) = seat.controller.began_by_itself else { return os::tell(death, None) };
+    let panic = (death == PANICKED).then(|| panics::fatal(death)).flatten();
+    let _ = context::try_perform(Ask::at(beginning), |_| Some(Op::Quit));
+    os::tell(death, panic);
 }
 
 /// Whether this process was started to be recorded, replayed or explored.
@@ -75,9 +119,10 @@ pub(crate) fn is_debugged() -> bool {
         .any(|name| env::var_os(name).is_some_and(|value| !value.is_empty()))
 }
 
-fn refuse(error: &SetupError) -> ExitCode {
+/// Returns the exit status.
+fn refuse(error: &SetupError) -> u8 {
     let _ = writeln!(io::stderr(), "synscope: {}", phrase::printable(&error.to_string()));
-    ExitCode::from(2)
+    2
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -118,6 +163,31 @@ impl Setup {
             search: None,
             watched: false,
         }
+    }
+
+    fn take_search(&mut self) -> Option<(Settings, Link)> {
+        self.search.take().and_then(|settings| Some((settings, self.link.take()?)))
+    }
+
+    fn start(
+        mut self,
+        caller: Caller,
+        is_implicit: bool,
+    ) -> Result<(Arc<Controller>, Option<os::SignalStack>), SetupError> {
+        let listener = self.link.as_mut().and_then(Link::listener);
+        let controller = Controller::new(
+            Ledger::new(self.journal, caller),
+            self.scheduler,
+            self.link,
+            self.seed,
+            is_implicit.then_some(caller),
+        );
+        listener.map(|listen| listen(controller.clone())).transpose()?;
+        let signal_stack = self.watched.then(|| {
+            os::watch_for_death(controller.clone());
+            os::SignalStack::install()
+        });
+        Ok((controller, signal_stack))
     }
 
     fn discover() -> Result<Self, SetupError> {

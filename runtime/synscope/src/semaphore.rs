@@ -1,8 +1,6 @@
-use std::panic::Location;
-
 use synscope_model::{ObjectKind, Op};
 
-use crate::{context::perform, handle::ObjectHandle};
+use crate::{ask::Ask, caller::Caller, context::perform, handle::ObjectHandle};
 
 /// A counting or binary semaphore. Any waiting P may win a permit: there is no promise of order.
 ///
@@ -30,7 +28,7 @@ impl Semaphore {
             name.as_ref(),
             ObjectKind::Semaphore { permits },
             None,
-            Location::caller(),
+            Caller::here(),
         ))
     }
 
@@ -46,26 +44,26 @@ impl Semaphore {
             name.as_ref(),
             ObjectKind::BinarySemaphore { permits },
             None,
-            Location::caller(),
+            Caller::here(),
         ))
     }
 
     /// Waits for a permit and takes it.
     #[track_caller]
     pub fn p(&self) {
-        perform(Location::caller(), None, |ledger| Op::P(self.0.id(ledger)));
+        perform(Ask::at(Caller::here()), |ledger| Op::P(self.0.id(ledger)));
     }
 
     /// Gives a permit.
     #[track_caller]
     pub fn v(&self) {
-        perform(Location::caller(), None, |ledger| Op::V(self.0.id(ledger)));
+        perform(Ask::at(Caller::here()), |ledger| Op::V(self.0.id(ledger)));
     }
 
     /// Does V on this semaphore and P on `next`. The P is requested by the time that the V
     /// completes.
     #[track_caller]
     pub fn vp(&self, next: &Self) {
-        perform(Location::caller(), None, |ledger| Op::Vp(self.0.id(ledger), next.0.id(ledger)));
+        perform(Ask::at(Caller::here()), |ledger| Op::Vp(self.0.id(ledger), next.0.id(ledger)));
     }
 }

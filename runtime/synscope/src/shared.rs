@@ -1,12 +1,17 @@
 use std::{
     fmt::Debug,
-    panic::Location,
     sync::{Arc, Mutex, MutexGuard, PoisonError},
 };
 
-use synscope_model::{ObjectKind, Op};
+use synscope_model::{ObjectKind, Op, ThreadId};
 
-use crate::{context, handle::ObjectHandle, text::debug_text};
+use crate::{
+    ask::{Ask, Effect},
+    caller::Caller,
+    context,
+    handle::ObjectHandle,
+    text::text_of,
+};
 
 /// A variable whose reads and writes are events. They are sequentially consistent.
 ///
@@ -24,31 +29,53 @@ use crate::{context, handle::ObjectHandle, text::debug_text};
 #[derive(Debug)]
 pub struct Shared<T> {
     handle: ObjectHandle,
-    /// An `Arc`, so that the user's `clone` and `drop` run outside the controller.
-    value: Mutex<Arc<T>>,
+    slot: Mutex<Slot<T>>,
+}
+
+/// The values are in `Arc`s, so that the user's `clone` and `drop` run outside the controller.
+#[derive(Debug)]
+struct Slot<T> {
+    value: Arc<T>,
+    version: u64,
+    /// What each thread that may be spinning last read, and would get again.
+    seen: Vec<(ThreadId, Arc<T>)>,
 }
 
 impl<T: Debug> Shared<T> {
     /// A variable at version 0.
     #[track_caller]
     pub fn new(name: impl AsRef<str>, value: T) -> Self {
-        let handle = ObjectHandle::new(
-            name.as_ref(),
-            ObjectKind::Variable,
-            text_of(&value),
-            Location::caller(),
-        );
-        Self { handle, value: Mutex::new(Arc::new(value)) }
+        Self::of_kind(name.as_ref(), ObjectKind::Variable, value)
+    }
+
+    /// A variable that the lockset check leaves alone, as something other than a lock guards it.
+    /// A proven data race on it is still reported.
+    #[track_caller]
+    pub fn unguarded(name: impl AsRef<str>, value: T) -> Self {
+        Self::of_kind(name.as_ref(), ObjectKind::UnguardedVariable, value)
+    }
+
+    #[track_caller]
+    fn of_kind(name: &str, kind: ObjectKind, value: T) -> Self {
+        let handle = ObjectHandle::new(name, kind, text_of(&value), Caller::here());
+        Self {
+            handle,
+            slot: Mutex::new(Slot { value: Arc::new(value), version: 0, seen: Vec::new() }),
+        }
     }
 
     /// Replaces the value.
     #[track_caller]
     pub fn write(&self, value: T) {
-        let (text, value) = (text_of(&value), Arc::new(value));
-        let op = |ledger: &mut _| Op::Write(self.handle.id(ledger));
-        context::perform_with(Location::caller(), text, op, || {
-            std::mem::replace(&mut *self.slot(), value)
-        });
+        let (mut text, mut value) = (text_of(&value), Arc::new(value));
+        let mut effect = || {
+            let mut slot = self.slot();
+            std::mem::swap(&mut slot.value, &mut value);
+            slot.version += 1;
+            Effect { bits: slot.version, is_change: true, text: text.take() }
+        };
+        let ask = Ask { effect: Some(&mut effect), ..Ask::at(Caller::here()) };
+        context::perform(ask, |ledger| Op::Write(self.handle.id(ledger)));
     }
 }
 
@@ -59,15 +86,29 @@ impl<T> Shared<T> {
     where
         T: Clone,
     {
-        let op = |ledger: &mut _| Op::Read(self.handle.id(ledger));
-        T::clone(&context::perform_with(Location::caller(), None, op, || self.slot().clone()))
+        let (me, mut read, mut may_spin) = (context::me(), None, false);
+        let mut effect = || {
+            let slot = self.slot();
+            read = Some(slot.value.clone());
+            Effect { bits: slot.version, is_change: false, text: None }
+        };
+        context::perform(Ask { effect: Some(&mut effect), ..Ask::at(Caller::here()) }, |ledger| {
+            may_spin = ledger.may_spin_soon(me);
+            Op::Read(self.handle.id(ledger))
+        });
+        if let Some(value) = read.as_ref().filter(|_| !may_spin) {
+            return T::clone(value);
+        }
+        let mut slot = self.slot();
+        let before =
+            slot.seen.iter().position(|seen| seen.0 == me).map(|own| slot.seen.swap_remove(own).1);
+        let value = read.or_else(|| before.clone()).unwrap_or_else(|| slot.value.clone());
+        slot.seen.push((me, value.clone()));
+        drop(slot);
+        T::clone(&value)
     }
 
-    fn slot(&self) -> MutexGuard<'_, Arc<T>> {
-        self.value.lock().unwrap_or_else(PoisonError::into_inner)
+    fn slot(&self) -> MutexGuard<'_, Slot<T>> {
+        self.slot.lock().unwrap_or_else(PoisonError::into_inner)
     }
-}
-
-fn text_of(value: &impl Debug) -> Option<String> {
-    context::keeps_values().then(|| debug_text(value))
 }

@@ -29,6 +29,11 @@ pub(crate) fn debug_text<T: Debug>(value: &T) -> String {
     text.0
 }
 
+/// A value's text, if anyone may read it.
+pub(crate) fn text_of(value: &impl Debug) -> Option<String> {
+    crate::context::keeps_values().then(|| debug_text(value))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

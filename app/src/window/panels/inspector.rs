@@ -126,11 +126,13 @@ fn races(ui: &mut Ui, desk: &mut Desk<'_>, asked: Asked, request: Event) {
     const MOST: usize = 20;
     section(ui, "Race set");
     match (&desk.races, asked.event()) {
-        _ if !request.op.can_race() => ui.weak(race::never_races(request.op)),
+        _ if !request.op.can_race() && !matches!(request.op, synscope_model::Op::Draw(_)) => {
+            ui.weak(race::never_races(request.op))
+        }
         (None, _) => ui.weak("Not worked out yet."),
         (_, None) => ui.weak("Only a completed event has one."),
         (Some(races), Some(event)) => match races
-            .rivals(event)
+            .changes_of(event)
             .take(MOST)
             .map(|rival| race::rival(desk.trace, rival))
             .collect::<Vec<_>>()

@@ -15,6 +15,7 @@ mod source;
 mod threads;
 mod timelines;
 mod wait_for;
+mod warnings;
 
 pub use breakpoints::describe_trigger;
 use egui::Ui;
@@ -62,6 +63,7 @@ panels! {
     Threads, "Threads", threads: threads::Threads;
     WaitFor, "Wait-for graph", wait_for: wait_for::WaitFor;
     Inspector, "Inspector", inspector: inspector::Inspector;
+    Warnings, "Warnings", warnings: warnings::Warnings;
     Events, "Events", events: events::Events;
     Source, "Source", source: source::Source;
     Output, "Output", output: output::Output;

@@ -46,7 +46,7 @@ struct Sample {
 
 impl Sample {
     fn of(totals: &Totals, began: Instant) -> Self {
-        let failed = totals.findings.iter().map(|finding| finding.count).sum();
+        let failed = totals.failed();
         Self { seconds: began.elapsed().as_secs_f64(), sequences: totals.sequences(), failed }
     }
 }
@@ -62,6 +62,7 @@ struct Running {
 pub struct Search {
     way: Way,
     stops_at_failure: bool,
+    spurious_wake_ups: bool,
     running: Option<Running>,
     /// What the last search was of.
     scope: String,
@@ -95,6 +96,7 @@ impl Search {
             strategy,
             prefix: session.trace().steps(position),
             stops_at_failure: self.stops_at_failure,
+            spurious_wake_ups: self.spurious_wake_ups,
             // The events so far may have given interchangeable threads roles of their own.
             symmetry: self.way == Way::Symmetric && position == 0,
             max_steps: position + Settings::DEFAULT_MAX_STEPS,
@@ -207,6 +209,13 @@ impl Search {
             .accessible_name("How to search");
         self.way = ways[index].0;
         ui.checkbox(&mut self.stops_at_failure, "Stop at the first failure");
+        if desk
+            .catalog()
+            .objects()
+            .any(|object| desk.catalog()[object].kind == synscope_model::ObjectKind::Condvar)
+        {
+            ui.checkbox(&mut self.spurious_wake_ups, "Spurious wake-ups");
+        }
     }
 
     fn findings(&self, ui: &mut Ui, desk: &mut Desk<'_>, last: Sample) {
@@ -240,7 +249,13 @@ impl Search {
         for failure in &summary.failures {
             ui.horizontal(|ui| {
                 let ((icon, color), cause) = (
-                    outcome_look(failure.trace.outcome(), desk.palette),
+                    match failure.trace.outcome() {
+                        // A data race in a run that ends well.
+                        synscope_model::Outcome::Completed => {
+                            (egui_material_icons::icons::ICON_BOLT, desk.palette.danger)
+                        }
+                        outcome => outcome_look(outcome, desk.palette),
+                    },
                     widgets::one_line(&failure.cause.to_string()),
                 );
                 if ui.button("Open").accessible_name(format!("Open the {cause}")).clicked() {

@@ -54,14 +54,7 @@ fn row(ui: &mut Ui, desk: &mut Desk<'_>, thread: ThreadId, rect: Rect) {
         Status::Ready(request) => {
             (format!("wants to {}", phrase::action(catalog, request.op)), palette.text)
         }
-        Status::Blocked(request, _) => (
-            format!(
-                "blocked: {} {}",
-                request.op.kind().name(),
-                phrase::operand(catalog, request.op)
-            ),
-            palette.danger,
-        ),
+        Status::Blocked(..) => (blocked(desk, thread).unwrap_or_default(), palette.danger),
         // Threads run one at a time, and a step can set two of them running.
         Status::Running
             if !is_busy && matches!(desk.session.activity(), Activity::InOwnCode(_)) =>
@@ -78,12 +71,6 @@ fn row(ui: &mut Ui, desk: &mut Desk<'_>, thread: ThreadId, rect: Rect) {
                 .map_or(String::new(), |place| format!(" at {}", place.short()));
             (format!("panicked{at}"), palette.danger)
         }
-    };
-    let wish = match status {
-        Status::Blocked(_, synscope_model::Obstacle::NoSignal(condition)) => {
-            format!("blocked: wait {}", &desk.names()[condition])
-        }
-        _ => wish,
     };
     let facts = facts(desk, thread, status);
     let next =
@@ -186,6 +173,15 @@ fn row(ui: &mut Ui, desk: &mut Desk<'_>, thread: ThreadId, rect: Rect) {
         }
         _ => {}
     }
+}
+
+fn blocked(desk: &Desk<'_>, thread: ThreadId) -> Option<String> {
+    let wait = desk.state().wait(thread)?;
+    let on = match wait.obstacle {
+        synscope_model::Obstacle::NoSignal(condition) => desk.names()[condition].to_owned(),
+        _ => phrase::blocked_on(desk.catalog(), &wait),
+    };
+    Some(format!("blocked: {} {on}", phrase::blocked_call(&wait).name()))
 }
 
 /// Why it is blocked, what it holds, and how often it was overtaken.

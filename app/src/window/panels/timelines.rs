@@ -62,8 +62,14 @@ impl Timelines {
     pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk<'_>) {
         let (panel, palette) = (ui.max_rect(), desk.palette);
         let is_object = |lane| if let Lane::Object(object) = lane { Some(object) } else { None };
-        let objects: Vec<_> =
-            desk.shared.lanes.arrange(desk.trace).into_iter().filter_map(is_object).collect();
+        let objects: Vec<_> = desk
+            .shared
+            .lanes
+            .arrange(desk.trace)
+            .into_iter()
+            .filter_map(is_object)
+            .flat_map(|object| [object].into_iter().chain(desk.trace.condvars_of(object)))
+            .collect();
         if objects.is_empty() {
             return widgets::empty(
                 ui,
@@ -238,7 +244,7 @@ impl View {
 
     fn series(&self, trace: &Trace, object: ObjectId) -> Vec<Series> {
         let (log, kind) = (trace.object(object), trace.catalog()[object].kind);
-        if kind == ObjectKind::Variable {
+        if kind.has_versions() {
             return Vec::new();
         }
         let first = self.visible.start.min(trace.len());
@@ -324,8 +330,11 @@ impl View {
                 ObjectKind::Monitor { .. } => {
                     &[("entry queue", palette.accent), ("other queues", palette.faint)]
                 }
-                ObjectKind::Variable => &[],
-                ObjectKind::Lock | ObjectKind::RecursiveLock => &[("depth", palette.faint)],
+                kind if kind.has_versions() => &[],
+                kind if kind.is_lock() => &[("depth", palette.faint)],
+                ObjectKind::Condvar | ObjectKind::Barrier { .. } => &[("waiting", palette.faint)],
+                ObjectKind::Channel { capacity: Some(0), .. } => &[("open calls", palette.faint)],
+                ObjectKind::Channel { .. } => &[("messages", palette.faint)],
                 _ => &[("value", palette.faint)],
             };
             let shown = if bottom - top > 18.0 + 13.0 * curves.len() as f32 { curves } else { &[] };

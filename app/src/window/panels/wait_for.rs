@@ -108,7 +108,8 @@ impl WaitFor {
 }
 
 fn awaited(desk: &Desk<'_>, wait: &Wait) -> Vec<Node> {
-    let on = phrase::operand(desk.catalog(), wait.request.op);
+    let on = phrase::blocked_on(desk.catalog(), wait);
+    let supply = |what: &str| vec![Node::Supply(format!("{what} {on}"))];
     match wait.obstacle {
         _ if !wait.holders.is_empty() => {
             wait.holders.iter().take(MOST_NODES).map(|&holder| Node::Thread(holder)).collect()
@@ -116,8 +117,14 @@ fn awaited(desk: &Desk<'_>, wait: &Wait) -> Vec<Node> {
         Obstacle::NoSignal(condition) => {
             vec![Node::Supply(format!("signal {}", &desk.names()[condition]))]
         }
-        Obstacle::AlreadyOne => vec![Node::Supply(format!("P {on}"))],
-        _ => vec![Node::Supply(format!("V {on}"))],
+        Obstacle::AlreadyOne => supply("P"),
+        Obstacle::NotNotified(_) => supply("notify"),
+        Obstacle::Latecomers => supply("arrive at"),
+        Obstacle::NoToken => vec![Node::Supply("unpark".to_owned())],
+        Obstacle::Full | Obstacle::NotAccepting => supply("receive from"),
+        Obstacle::Empty => supply("send to"),
+        Obstacle::NoChange => supply("write"),
+        _ => supply("V"),
     }
 }
 

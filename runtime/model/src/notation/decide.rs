@@ -175,8 +175,7 @@ impl Walker<'_> {
     fn walk(&mut self, trace: &Trace, forced: usize) -> Option<(Guide, Cursor)> {
         let (catalog, mut guide, mut cursor) =
             (trace.catalog(), Guide::new(self.sequence), Cursor::at(trace, 0));
-        let (mut digest, mut turns, mut is_new) =
-            (0_u64, vec![0_u64; catalog.objects().len()], true);
+        let (mut digest, mut turns, mut is_new) = (0_u64, vec![0_u64; catalog.tracks()], true);
         loop {
             let Options::Any(options) = guide.options(self.sequence, catalog, cursor.state())
             else {
@@ -188,21 +187,30 @@ impl Walker<'_> {
             if options.len() > 1 && cursor.position() >= forced {
                 is_new = is_new && self.visited.insert((digest, guide.performed()));
                 let instead = |other: &Event| {
-                    [trace.steps(cursor.position()), vec![Step::of(catalog, *other)]].concat()
+                    [
+                        trace.steps(cursor.position()),
+                        vec![Step::of(catalog, cursor.state(), *other)],
+                    ]
+                    .concat()
                 };
                 self.untried.extend(
                     options
                         .iter()
                         .rev()
-                        .filter(|other| is_new && other.thread != event.thread)
+                        .filter(|other| {
+                            is_new
+                                && (other.thread != event.thread
+                                    || cursor.state().pick_of(**other)
+                                        != cursor.state().pick_of(event))
+                        })
                         .map(instead),
                 );
             }
             guide.note(self.sequence, catalog, cursor.state(), event);
-            let turn = event.op.object().map_or(0, |object| {
-                turns[object.index()] += u64::from(!event.op.only_reads());
-                turns[object.index()]
-            });
+            let turn = catalog.access(event).map_or(0, |access| {
+                turns[access.track.index()] += u64::from(!access.is_read);
+                turns[access.track.index()]
+            }) ^ u64::from(cursor.state().pick_of(event)) << 32;
             let own = scramble(
                 catalog[event.thread].key.bits()
                     ^ u64::from(cursor.state().completed(event.thread)),

@@ -41,8 +41,8 @@ impl Guide {
     pub fn options(&self, sequence: &Sequence, catalog: &Catalog, state: &State) -> Options {
         let scene = Scene { sequence, catalog, state };
         let all = state.threads().filter_map(|thread| state.ready(thread));
-        // Joins go last, where they interrupt nobody's story.
-        let is_join = |event: &Event| matches!(event.op, Op::Join(_));
+        // Joins and time-outs go last, where they interrupt nobody's story.
+        let is_join = |event: &Event| matches!(event.op, Op::Join(_)) || state.is_reluctant(*event);
         let mut ready = all.clone().filter(|event| !is_join(event)).chain(all.filter(is_join));
         if let Some(reentry) = ready.clone().find(|event| self.overtaken.contains(&event.thread)) {
             return Options::Any(vec![reentry]);
@@ -69,7 +69,19 @@ impl Guide {
             })
         };
         free.sort_by_key(|event| (!is_awaited(event), state.completed(event.thread)));
-        Options::Any(forced.map_or(free, |event| vec![event]))
+        // A sequence does not say which waiter is woken, or what is drawn.
+        let choices = |event: Event| {
+            let count = if matches!(event.op, Op::Notify(_) | Op::Draw(_)) {
+                state.choices(event)
+            } else {
+                1
+            };
+            (0..count.min(crate::RaceIndex::MOST_CHOICES))
+                .filter_map(move |pick| state.picking(event, pick))
+        };
+        Options::Any(
+            forced.map_or(free, |event| vec![event]).into_iter().flat_map(choices).collect(),
+        )
     }
 
     /// Notes an event that is about to complete in `state`.
@@ -203,6 +215,7 @@ impl<'a> Scene<'a> {
         let (catalog, op, is_log) = (self.catalog, event.op, self.sequence.is_log);
         let monitor = self.object(event).and_then(ObjectState::as_monitor);
         let is_kind = |kind: OpKind| match kind {
+            OpKind::Write if op.kind() == OpKind::Update => true,
             OpKind::Signal if is_log && op.kind() == OpKind::SignalAll => true,
             OpKind::SignalAndExit => {
                 op.signalled().is_some()

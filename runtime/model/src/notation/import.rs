@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::{Family, Item, Mistake, Scope, Sequence};
 use crate::{
-    Catalog, ConditionId, Discipline, Event, Fault, Header, ObjectId, ObjectKind, ObjectState, Op,
-    OpKind, OpRecord, Origin, Place, Record, TextId, ThreadId, Trace,
+    Catalog, ConditionId, Discipline, EventId, Fault, Header, ObjectId, ObjectKind, ObjectState,
+    Op, OpKind, OpRecord, Origin, Place, PlaceId, Record, Request, TextId, ThreadId, Trace,
 };
 
 const DISCIPLINES: [Discipline; 4] = [
@@ -199,7 +199,7 @@ impl Importer {
                     1,
                     Record::Event(OpRecord::new(
                         catalog,
-                        Event { thread: ThreadId::MAIN, op: Op::Spawn(thread), place: top },
+                        Request { op: Op::Spawn(thread), place: top }.by(ThreadId::MAIN),
                         None,
                     )),
                 )?;
@@ -221,7 +221,10 @@ impl Importer {
             let line = items[index].line;
             let place = catalog.add_place(Place { file: file.clone(), line: line as u32 });
             put(line, Record::place(catalog, place))?;
-            put(line, Record::Event(OpRecord::new(catalog, Event { thread, op, place }, None)))?;
+            put(
+                line,
+                Record::Event(OpRecord::new(catalog, Request { op, place }.by(thread), None)),
+            )?;
         }
         Ok(trace)
     }
@@ -231,6 +234,13 @@ impl Importer {
 /// have. A logged signal is tried as one to a single waiter first.
 fn fill_in(lines: &[Line], discipline: Discipline, is_log: bool) -> Result<Vec<Line>, usize> {
     const MOST_RETRIES: usize = 10_000;
+    let complete = |state: &mut ObjectState, thread, op| {
+        state.complete(
+            EventId::at(0),
+            Request { op, place: PlaceId::at(0) }.by(thread),
+            &mut Vec::new(),
+        )
+    };
     let mut state = ObjectState::new(ObjectKind::Monitor { discipline });
     let (mut filled, mut retries, mut furthest) = (Vec::new(), Vec::new(), 0);
     let (mut position, mut to_all, mut retried) = (0, false, 0);
@@ -257,11 +267,11 @@ fn fill_in(lines: &[Line], discipline: Discipline, is_log: bool) -> Result<Vec<L
                 retries.push((position, filled.len(), state.clone()));
             }
         }
-        state.complete(line.thread, line.op);
+        complete(&mut state, line.thread, line.op);
         filled.push(line);
         let resume = line.op.object().map(Op::Resume).zip(state.holders().first().copied());
         if let Some((op, thread)) = resume.filter(|&(op, thread)| state.check(thread, op).is_ok()) {
-            state.complete(thread, op);
+            complete(&mut state, thread, op);
             filled.push(Line { thread, op, ..line });
         }
         position += 1;

@@ -65,6 +65,8 @@ enum Family {
     Monitors,
     Resumes,
     Labels,
+    Channels,
+    Others,
 }
 
 impl Family {
@@ -72,11 +74,19 @@ impl Family {
         match op {
             OpKind::Spawn | OpKind::Join => Self::Threads,
             OpKind::P | OpKind::V => Self::Semaphores,
-            OpKind::Lock | OpKind::Unlock => Self::Locks,
-            OpKind::Read | OpKind::Write => Self::Variables,
+            OpKind::Lock | OpKind::ReadLock | OpKind::Unlock => Self::Locks,
+            OpKind::Read | OpKind::Write | OpKind::Update => Self::Variables,
+            OpKind::Send | OpKind::Call => Self::Channels,
+            OpKind::Enter
+            | OpKind::Reenter
+            | OpKind::Wait
+            | OpKind::Signal
+            | OpKind::SignalAll
+            | OpKind::SignalAndExit
+            | OpKind::Exit => Self::Monitors,
             OpKind::Resume => Self::Resumes,
             OpKind::Comm => Self::Labels,
-            _ => Self::Monitors,
+            _ => Self::Others,
         }
     }
 }

@@ -4,7 +4,7 @@ use super::{
     Family, Item, Mistake, Order, Scope, Sequence, ThreadIds,
     tokens::{self, Element, Piece},
 };
-use crate::{ObjectKind, OpKind, ThreadId, Trace};
+use crate::{OpKind, ThreadId, Trace};
 
 /// What is known of the program that a sequence is for.
 #[derive(Clone, Copy)]
@@ -50,7 +50,7 @@ impl Vocabulary<'_> {
         self.run.is_some_and(|run| {
             run.names()
                 .object_named(name)
-                .is_some_and(|object| run.catalog()[object].kind == ObjectKind::Variable)
+                .is_some_and(|object| run.catalog()[object].kind.has_versions())
         })
     }
 }

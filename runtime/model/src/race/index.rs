@@ -1,48 +1,46 @@
 //! One pass with vector clocks that makes every race set a cheap look-up.
 //!
-//! Clocks are kept only for the threads and objects at the pass's position. What remains of them
-//! per event is its *horizon*: the last operation on its object that happens before its request.
+//! Clocks are kept only for the threads and tracks at the pass's position. What remains of them
+//! per event is its *horizon*: the last write on its track that happens before its request.
 
 use std::collections::HashMap;
 
-use super::{Admits, Change};
-use crate::{
-    Asked, Clocks, Event, EventId, EventList, ObjectId, ObjectKind, ObjectState, Op, ThreadId,
-    Trace,
-};
+use super::{Admits, Races};
+use crate::{Access, Clocks, EventId, EventList, Op, ThreadId, Trace, Way, clock::Clock};
 
-/// One thread's completed requests for one object, of those that can race.
+/// One thread's completed requests on one track, of those that can race.
 #[derive(Clone, Debug)]
-struct Lane {
+pub(super) struct Lane {
     thread: ThreadId,
-    all: Vec<EventId>,
-    /// Kept for variables only.
-    writes: Vec<EventId>,
+    pub reads: Vec<EventId>,
+    pub writes: Vec<EventId>,
 }
 
-#[derive(Clone, Debug)]
-struct ObjectIndex {
-    state: ObjectState,
-    seen: usize,
-    /// Kept for variables only. On other objects every event is ordered after all earlier ones.
+#[derive(Clone, Debug, Default)]
+pub(super) struct TrackIndex {
     writes: Vec<EventId>,
-    lanes: Vec<Lane>,
+    pub lanes: Vec<Lane>,
 }
 
 /// Grows with its trace, in slices as small as the caller likes.
 #[derive(Clone, Debug, Default)]
 pub struct RaceIndex {
-    clocks: Clocks,
-    /// For each thread after a wait: the number of the signal that woke it, or `MAX` until then.
-    signals: Vec<u32>,
-    objects: Vec<ObjectIndex>,
-    horizons: Vec<u32>,
-    admits: Vec<Admits>,
+    pub(super) clocks: Clocks,
+    pub(super) tracks: Vec<TrackIndex>,
+    pub(super) horizons: Vec<u32>,
+    pub(super) admits: Vec<Admits>,
     /// Reads do not order each other, so a write's request may know some beyond its horizon.
-    known_reads: HashMap<EventId, Box<[(ThreadId, u32)]>>,
+    pub(super) known_reads: HashMap<EventId, Box<[(ThreadId, u32)]>>,
+    /// The other choices that events had.
+    pub(super) other_ways: HashMap<EventId, Box<[Way]>>,
+    /// What the thread that quit knew when it asked to.
+    pub(super) before_quit: Clock,
 }
 
 impl RaceIndex {
+    /// A draw or a notification with more choices than this offers only the first of them.
+    pub const MOST_CHOICES: u32 = 16;
+
     /// The index of a whole trace.
     pub fn of(trace: &Trace) -> Self {
         let mut index = Self::default();
@@ -52,16 +50,7 @@ impl RaceIndex {
 
     /// Takes in at most `most` further events. Returns whether any are left to take in.
     pub fn extend(&mut self, trace: &Trace, most: usize) -> bool {
-        let catalog = trace.catalog();
-        self.signals.resize(catalog.threads().len(), 0);
-        for object in catalog.objects().skip(self.objects.len()) {
-            self.objects.push(ObjectIndex {
-                state: ObjectState::new(catalog[object].kind),
-                seen: 0,
-                writes: Vec::new(),
-                lanes: Vec::new(),
-            });
-        }
+        self.tracks.resize_with(trace.catalog().tracks(), TrackIndex::default);
         for index in (self.horizons.len()..trace.len()).take(most) {
             if self.is_too_wide() {
                 return false;
@@ -78,78 +67,67 @@ impl RaceIndex {
 
     /// The race sets, once the index has caught up with the trace.
     pub fn races<'a>(&'a self, trace: &'a Trace) -> Option<Races<'a>> {
-        let catalog = trace.catalog();
-        let caught_up = self.horizons.len() == trace.len()
-            && self.signals.len() == catalog.threads().len()
-            && self.objects.len() == catalog.objects().len();
-        let pending =
-            catalog.threads().filter_map(|thread| Some(trace.pending(thread)?.by(thread)));
-        caught_up.then(|| Races {
-            index: self,
-            trace,
-            pending: pending.filter(|event| event.op.can_race()).collect(),
-        })
+        let caught_up =
+            self.horizons.len() == trace.len() && self.tracks.len() == trace.catalog().tracks();
+        caught_up.then(|| Races::new(self, trace))
     }
 
     fn add(&mut self, trace: &Trace, id: EventId) {
-        let Event { thread, op, .. } = trace[id];
-        let (horizon, admits) = match op.object().filter(|_| op.can_race()) {
-            Some(object) => self.note_request(trace, id, object),
-            None => (0, Admits::default()),
-        };
-        self.horizons.push(horizon);
-        self.admits.push(admits);
-        self.clocks.tick(trace, id);
-
-        let Some(own) = op.object().map(|object| &mut self.objects[object.index()]) else { return };
-        let woken_before = own.state.as_monitor().map_or(0, |monitor| monitor.woken().len());
-        own.state.complete(thread, op);
-        own.seen += 1;
-        if let Op::Wait(..) = op {
-            self.signals[thread.index()] = u32::MAX;
-        } else if let Some(monitor) = own.state.as_monitor() {
-            for woken in monitor.woken().iter().skip(woken_before) {
-                self.signals[woken.index()] = id.number() as u32;
-            }
+        let (event, access) = (trace[id], trace.catalog().access(trace[id]));
+        let state = self.clocks.state(trace);
+        let admits = event
+            .op
+            .object()
+            .filter(|_| event.op.can_race())
+            .map(|object| Admits::of(&state[object], object));
+        if let Op::Notify(_) | Op::Draw(_) = event.op {
+            let first = state.resolve(event.thread, event.request());
+            let picks = 0..state.choices(event).min(Self::MOST_CHOICES);
+            let ways = picks.filter_map(|pick| Some(state.picking(first, pick)?.way));
+            let others: Box<[_]> = ways.filter(|&way| way != event.way).collect();
+            self.other_ways.extend((!others.is_empty()).then_some((id, others)));
         }
+        if event.op == Op::Quit {
+            self.before_quit = self.clocks.of(event.thread).clone();
+        }
+        let horizon = access
+            .filter(|_| event.op.can_race())
+            .map_or(0, |access| self.note_request(trace, id, access));
+        if let Some(access) = access.filter(|access| !access.is_read) {
+            self.tracks[access.track.index()].writes.push(id);
+        }
+        self.horizons.push(horizon);
+        self.admits.push(admits.unwrap_or_default());
+        self.clocks.tick(trace, id);
     }
 
-    fn note_request(&mut self, trace: &Trace, id: EventId, object: ObjectId) -> (u32, Admits) {
-        let Event { thread, op, .. } = trace[id];
-        let clock = self.clocks.of(thread);
-        let own = &mut self.objects[object.index()];
-        let chain = match trace.catalog()[object].kind {
-            ObjectKind::Variable => &own.writes[..],
-            _ => &trace.object(object).events[..own.seen],
-        };
-        let mut horizon = last_known(chain, |event| clock.knows(trace, event));
-        if let Op::Reenter(_) = op {
-            horizon = horizon.max(self.signals[thread.index()]);
-        }
-
+    /// Returns the event's horizon.
+    fn note_request(&mut self, trace: &Trace, id: EventId, access: Access) -> u32 {
+        let (thread, op) = (trace[id].thread, trace[id].op);
+        let is_known = |event| self.clocks.precedes_request(trace, event, thread, op);
+        let own = &mut self.tracks[access.track.index()];
+        let horizon = last_known(&own.writes, is_known);
         let slot =
             own.lanes.binary_search_by_key(&thread, |lane| lane.thread).unwrap_or_else(|slot| {
-                own.lanes.insert(slot, Lane { thread, all: Vec::new(), writes: Vec::new() });
+                own.lanes.insert(slot, Lane { thread, reads: Vec::new(), writes: Vec::new() });
                 slot
             });
-        if let Op::Write(_) = op {
-            let known: Box<[_]> = (own.lanes.iter())
-                .filter(|lane| lane.thread != thread)
-                .filter(|lane| {
-                    lane.all
-                        .first_from(horizon as usize)
-                        .is_some_and(|read| clock.knows(trace, read))
-                })
-                .map(|lane| (lane.thread, clock.latest(lane.thread)))
-                .collect();
-            if !known.is_empty() {
-                self.known_reads.insert(id, known);
-            }
-            own.writes.push(id);
-            own.lanes[slot].writes.push(id);
+        if access.is_read {
+            own.lanes[slot].reads.push(id);
+            return horizon;
         }
-        own.lanes[slot].all.push(id);
-        (horizon, Admits::of(&own.state, object))
+        let known: Box<[_]> = (own.lanes.iter())
+            .filter(|lane| {
+                lane.thread != thread
+                    && lane.reads.first_from(horizon as usize).is_some_and(is_known)
+            })
+            .map(|lane| (lane.thread, self.clocks.of(thread).latest(lane.thread)))
+            .collect();
+        if !known.is_empty() {
+            self.known_reads.insert(id, known);
+        }
+        own.lanes[slot].writes.push(id);
+        horizon
     }
 }
 
@@ -162,93 +140,4 @@ fn last_known(chain: &[EventId], is_known: impl Fn(EventId) -> bool) -> u32 {
     let tail = &chain[chain.len().saturating_sub(reach)..];
     let known = &tail[..tail.partition_point(|&event| is_known(event))];
     known.last().map_or(0, |event| event.number() as u32)
-}
-
-/// The race sets of one trace.
-#[derive(Clone, Debug)]
-pub struct Races<'a> {
-    index: &'a RaceIndex,
-    trace: &'a Trace,
-    pending: Vec<Event>,
-}
-
-impl<'a> Races<'a> {
-    pub fn trace(&self) -> &'a Trace {
-        self.trace
-    }
-
-    /// The race set of an event: at most one request of each other thread.
-    pub fn rivals(&self, event: EventId) -> impl Iterator<Item = Asked> + '_ {
-        let op = self.trace[event].op;
-        let object = op.object().filter(|_| op.can_race());
-        let lanes = object.map_or(&[][..], |object| &self.index.objects[object.index()].lanes);
-        let completed = lanes.iter().filter_map(move |lane| {
-            let conflicting = if op.only_reads() { &lane.writes } else { &lane.all };
-            conflicting.first_from(event.number()).map(Asked::Completed)
-        });
-        let pending = self.pending.iter().map(|pending| Asked::Pending(pending.thread));
-        completed.chain(pending).filter(move |&winner| self.allows(Change { loser: event, winner }))
-    }
-
-    pub fn is_racing(&self, event: EventId) -> bool {
-        self.rivals(event).next().is_some()
-    }
-
-    /// The events whose race set holds a request, latest first: those that it can go ahead of.
-    pub fn targets(&self, winner: Asked) -> impl Iterator<Item = EventId> + '_ {
-        let request = self.trace.asked(winner).filter(|request| request.op.can_race());
-        let events = match request.and_then(|request| request.op.object()) {
-            Some(object) => &self.trace.object(object).events[..],
-            None => &[],
-        };
-        let end = winner.event().map_or(events.len(), |own| events.count_before(own.index()));
-        (events[..end].iter().rev().copied())
-            .take_while(move |&loser| {
-                self.trace[loser].op.only_reads()
-                    || !self.precedes_request(Change { loser, winner })
-            })
-            .filter(move |&loser| self.allows(Change { loser, winner }))
-    }
-
-    /// Whether the winner is in the loser's race set.
-    pub fn allows(&self, change: Change) -> bool {
-        let Some(request) = self.trace.asked(change.winner) else { return false };
-        let Some(loser) = self.trace.events().get(change.loser.index()) else { return false };
-        request.thread != loser.thread
-            && change.winner.event().is_none_or(|completed| completed > change.loser)
-            && self.index.admits[change.loser.index()].lets_in(loser.op, request.op)
-            && !self.precedes_request(change)
-    }
-
-    /// Every change of a single event, in the order of the trace.
-    pub fn changes(&self) -> impl Iterator<Item = Change> + '_ {
-        self.trace
-            .ids()
-            .flat_map(|loser| self.rivals(loser).map(move |winner| Change { loser, winner }))
-    }
-
-    /// Whether the loser happens before the request of the winner, which is on the same object.
-    fn precedes_request(&self, Change { loser, winner }: Change) -> bool {
-        let number = loser.number() as u32;
-        match winner {
-            Asked::Completed(event) => {
-                let knows = |&(thread, upto): &(ThreadId, u32)| {
-                    thread == self.trace[loser].thread && upto >= number
-                };
-                let horizon = self.index.horizons[event.index()];
-                horizon >= number
-                    || self
-                        .index
-                        .known_reads
-                        .get(&event)
-                        .is_some_and(|known| known.iter().any(knows))
-            }
-            Asked::Pending(thread) => {
-                let reenters =
-                    matches!(self.trace.pending(thread), Some(r) if matches!(r.op, Op::Reenter(_)));
-                self.index.clocks.of(thread).knows(self.trace, loser)
-                    || reenters && self.index.signals[thread.index()] >= number
-            }
-        }
-    }
 }

@@ -6,18 +6,42 @@
 
 mod admits;
 mod index;
+mod sets;
 mod table;
 mod variant;
 
 pub(crate) use admits::Admits;
-pub use index::{RaceIndex, Races};
+pub use index::RaceIndex;
+pub use sets::Races;
 pub use table::{RaceTable, VariantCount};
 
-use crate::{Asked, EventId};
+use crate::{Asked, EventId, ThreadId, Trace, Way};
 
-/// One event given to a member of its race set.
+/// One event given to a member of its race set, or made with another choice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Change {
     pub loser: EventId,
+    /// For another choice of the same request, this is the loser itself.
     pub winner: Asked,
+    /// That other choice.
+    pub way: Option<Way>,
+}
+
+impl Change {
+    pub fn new(loser: EventId, winner: Asked) -> Self {
+        Self { loser, winner, way: None }
+    }
+
+    /// The same event, ending in another way.
+    pub fn otherwise(event: EventId, way: Way) -> Self {
+        Self { loser: event, winner: Asked::Completed(event), way: Some(way) }
+    }
+
+    /// The thread that gains by it: the one that goes first, or the waiter that is woken instead.
+    pub fn favours(self, trace: &Trace) -> ThreadId {
+        match self.way {
+            Some(Way::With(thread)) => thread,
+            _ => trace.asked_after(self.winner).0,
+        }
+    }
 }

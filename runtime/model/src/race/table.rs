@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::{Change, Races};
-use crate::{EventId, Future, Trace};
+use crate::{EventId, Future, Op, Trace};
 
 /// Produces the rows of one trace on demand: all single changes first, then pairs, and so on.
 #[derive(Clone, Debug, Default)]
@@ -34,7 +34,7 @@ impl RaceTable {
         while !self.exhausted {
             while self.candidate == self.singles.len() && self.scanned < trace.len() {
                 let loser = EventId::at(self.scanned);
-                self.singles.extend(races.rivals(loser).map(|winner| Change { loser, winner }));
+                self.singles.extend(races.changes_of(loser));
                 self.scanned += 1;
             }
             let candidate = self.candidate;
@@ -71,11 +71,17 @@ impl RaceTable {
     /// Whether neither change drops the other's event, or anything that its winner needs.
     fn combine(&mut self, trace: &Trace, a: usize, b: usize) -> bool {
         let (a, b) = (self.singles[a], self.singles[b]);
-        [(a, b), (b, a)].into_iter().all(|(one, other)| {
-            let dropped =
-                self.futures.entry(one.loser).or_insert_with(|| Future::of(trace, one.loser));
-            !dropped.contains(trace, other.loser) && !dropped.leads_to(trace, other.winner)
-        })
+        let quits = |change: Change| {
+            trace.asked(change.winner).is_some_and(|request| request.op == Op::Quit)
+        };
+        // Nothing comes after a quit, so it is changed alone.
+        !quits(a)
+            && !quits(b)
+            && [(a, b), (b, a)].into_iter().all(|(one, other)| {
+                let dropped =
+                    self.futures.entry(one.loser).or_insert_with(|| Future::of(trace, one.loser));
+                !dropped.contains(trace, other.loser) && !dropped.leads_to(trace, other.winner)
+            })
     }
 
     /// Counts the rows without listing them, within a few seconds at most.

@@ -1,7 +1,7 @@
 //! Traces that leave another one: each is a feasible prefix, from whose end the program runs on.
 
 use super::Change;
-use crate::{Asked, End, EventId, Fault, Future, Life, ThreadId, Trace};
+use crate::{Asked, End, Event, EventId, Fault, Future, Life, Op, ThreadId, Trace, Way};
 
 impl Trace {
     /// The race variant that makes these changes, which must be a row of the race table. It drops
@@ -11,8 +11,8 @@ impl Trace {
         let mut winners = Vec::new();
         for change in changes {
             // One write can go ahead of several reads.
-            if !winners.contains(&change.winner) {
-                winners.push(change.winner);
+            if !winners.contains(&(change.winner, change.way)) {
+                winners.push((change.winner, change.way));
             }
         }
         let is_kept = |&event: &EventId| !dropped.iter().any(|cone| cone.contains(self, event));
@@ -23,14 +23,14 @@ impl Trace {
     pub fn branch(&self, position: usize, thread: ThreadId) -> Result<Self, Fault> {
         let next = self.next_of(thread, position);
         let next = next.ok_or(Fault::Inconsistent("the thread asks for nothing there"))?;
-        self.rebuild(self.ids().take(position), &[next])
+        self.rebuild(self.ids().take(position), &[(next, None)])
     }
 
     /// A trace of some of these events, in an order that keeps each after its causes.
     pub(crate) fn rebuild(
         &self,
         kept: impl IntoIterator<Item = EventId>,
-        winners: &[Asked],
+        winners: &[(Asked, Option<Way>)],
     ) -> Result<Self, Fault> {
         let mut rebuilt = self.blank();
         for main in self.catalog().threads().take(1) {
@@ -52,9 +52,15 @@ impl Trace {
                 rebuilt.leave_pending(request.by(thread))?;
             }
         }
-        for &winner in winners {
-            let event = self.asked(winner).ok_or(Fault::Inconsistent("no such request"))?;
-            rebuilt.push(event, winner.event().and_then(|id| self.value_set_by(id)))?;
+        for &(winner, way) in winners {
+            let asked = self.asked(winner).ok_or(Fault::Inconsistent("no such request"))?;
+            let event = rebuilt.last_state().resolve(asked.thread, asked.request());
+            // What an update writes depends on what it now finds.
+            let value = winner
+                .event()
+                .filter(|_| !matches!(event.op, Op::Update(_)))
+                .and_then(|id| self.value_set_by(id));
+            rebuilt.push(Event { way: way.unwrap_or(event.way), ..event }, value)?;
         }
         Ok(rebuilt)
     }

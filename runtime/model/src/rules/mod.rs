@@ -1,18 +1,25 @@
 //! The one set of rules: may an operation complete now, and what does completing it change?
 
+mod barrier;
+mod channel;
+mod choice;
+mod condvar;
 mod lock;
 mod monitor;
+mod object;
+mod rendezvous;
 mod semaphore;
 mod state;
 mod variable;
 
+pub use channel::{ChannelState, Senders};
 pub use lock::LockState;
 pub use monitor::{Discipline, MonitorState};
-pub use semaphore::SemaphoreState;
+pub use object::ObjectState;
+pub use rendezvous::RendezvousState;
 pub use state::{Life, State, Status};
-pub use variable::VariableState;
 
-use crate::{ConditionId, ObjectKind, Op, ThreadId};
+use crate::{ConditionId, ObjectId, ThreadId};
 
 /// What a legal operation is waiting for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,6 +34,29 @@ pub enum Obstacle {
     NoSignal(ConditionId),
     /// The thread to be joined has not ended.
     StillAlive(ThreadId),
+    /// Readers hold the lock.
+    Readers,
+    /// The thread is still in this condition variable's queue.
+    NotNotified(ObjectId),
+    /// The barrier's party is not complete.
+    Latecomers,
+    NoToken,
+    Full,
+    /// No message has come.
+    Empty,
+    /// The receiver does not stand ready at this port, or another one is ahead.
+    NotAccepting,
+    /// The thread that accepted the call has not replied.
+    NoReply(ThreadId),
+    /// Nothing that the spinning thread reads has changed.
+    NoChange,
+}
+
+impl Obstacle {
+    /// Whether the thread is asleep on a condition, and so competes for nothing.
+    pub fn is_a_wait(self) -> bool {
+        matches!(self, Self::NoSignal(_) | Self::NotNotified(_))
+    }
 }
 
 /// Why an operation can never complete.
@@ -48,8 +78,20 @@ pub enum Misuse {
     BadSpawn,
     #[error("the thread to join was never spawned")]
     BadJoin,
-    #[error("the thread must first finish its wait, signal or vp")]
+    #[error("the thread must first finish its wait, signal, vp, select or call")]
     Unfinished,
+    #[error("the thread has not begun what this would finish")]
+    NotBegun,
+    #[error("the channel has no such port")]
+    NoSuchPort,
+    #[error("every guard is shut, and there is neither an else nor a delay")]
+    AllShut,
+    #[error("that thread is not waiting for a reply")]
+    NoCaller,
+    #[error("the channel has no sender left")]
+    NoSender,
+    #[error("there is no number below 0")]
+    NothingToDraw,
 }
 
 /// Why an operation cannot complete now.
@@ -67,76 +109,4 @@ fn blocked(obstacle: Obstacle) -> Verdict {
 
 fn illegal(misuse: Misuse) -> Verdict {
     Err(Refusal::Illegal(misuse))
-}
-
-/// The state of one object of any kind.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum ObjectState {
-    Semaphore(SemaphoreState),
-    Lock(LockState),
-    Monitor(MonitorState),
-    Variable(VariableState),
-}
-
-impl ObjectState {
-    pub fn new(kind: ObjectKind) -> Self {
-        match kind {
-            ObjectKind::Semaphore { permits } => Self::Semaphore(SemaphoreState::counting(permits)),
-            ObjectKind::BinarySemaphore { permits } => {
-                Self::Semaphore(SemaphoreState::binary(permits))
-            }
-            ObjectKind::Lock => Self::Lock(LockState::plain()),
-            ObjectKind::RecursiveLock => Self::Lock(LockState::recursive()),
-            ObjectKind::Monitor { discipline } => Self::Monitor(MonitorState::new(discipline)),
-            ObjectKind::Variable => Self::Variable(VariableState::default()),
-        }
-    }
-
-    #[inline]
-    pub fn check(&self, thread: ThreadId, op: Op) -> Result<(), Refusal> {
-        match self {
-            Self::Semaphore(semaphore) => semaphore.check(op),
-            Self::Lock(lock) => lock.check(thread, op),
-            Self::Monitor(monitor) => monitor.check(thread, op),
-            Self::Variable(_) => VariableState::check(op),
-        }
-    }
-
-    /// Completes an operation that passed `check`. Returns what the thread must ask for next.
-    pub(crate) fn complete(&mut self, thread: ThreadId, op: Op) -> Option<Op> {
-        match self {
-            Self::Semaphore(semaphore) => semaphore.complete(thread, op),
-            Self::Lock(lock) => lock.complete(thread, op),
-            Self::Monitor(monitor) => return monitor.complete(thread, op),
-            Self::Variable(variable) => variable.complete(op),
-        }
-        op.then_p().map(Op::P)
-    }
-
-    /// The threads that own it, are inside it, or have taken its permits.
-    pub fn holders(&self) -> &[ThreadId] {
-        match self {
-            Self::Semaphore(semaphore) => semaphore.holders(),
-            Self::Lock(lock) => lock.owner.as_slice(),
-            Self::Monitor(monitor) => monitor.inside.as_slice(),
-            Self::Variable(_) => &[],
-        }
-    }
-
-    /// The number that a timeline plots: permits, depth, suspended threads or version.
-    pub fn level(&self) -> u64 {
-        match self {
-            Self::Semaphore(semaphore) => semaphore.value(),
-            Self::Lock(lock) => lock.depth(),
-            Self::Monitor(monitor) => monitor.suspended() as u64,
-            Self::Variable(variable) => variable.version(),
-        }
-    }
-
-    pub fn as_monitor(&self) -> Option<&MonitorState> {
-        match self {
-            Self::Monitor(monitor) => Some(monitor),
-            _ => None,
-        }
-    }
 }

@@ -139,7 +139,12 @@ impl MonitorState {
         }
     }
 
-    pub(super) fn complete(&mut self, thread: ThreadId, op: Op) -> Option<Op> {
+    pub(super) fn complete(
+        &mut self,
+        thread: ThreadId,
+        op: Op,
+        woken: &mut Vec<ThreadId>,
+    ) -> Option<Op> {
         match op {
             Op::Enter(_, method) => {
                 self.inside = Some(thread);
@@ -162,7 +167,9 @@ impl MonitorState {
             | Op::SignalAll(monitor, condition)
             | Op::SignalAndExit(monitor, condition) => {
                 let most = if matches!(op, Op::SignalAll(..)) { usize::MAX } else { 1 };
+                let woken_before = self.woken.len();
                 let woke_any = self.wake(condition, most);
+                woken.extend(&self.woken[woken_before..]);
                 if op.leaves_monitor(self.discipline) {
                     self.leave(thread);
                 } else if woke_any && self.discipline == Discipline::SignalAndUrgentWait {

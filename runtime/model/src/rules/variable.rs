@@ -21,13 +21,13 @@ impl VariableState {
 
     pub(super) fn check(op: Op) -> Verdict {
         match op {
-            Op::Read(_) | Op::Write(_) => Ok(()),
+            Op::Read(_) | Op::Write(_) | Op::Update(_) => Ok(()),
             _ => illegal(Misuse::WrongKind),
         }
     }
 
     pub(super) fn complete(&mut self, op: Op) {
-        if op.only_reads() {
+        if matches!(op, Op::Read(_)) {
             self.reads += 1;
         } else {
             *self = Self { version: self.version + 1, reads: 0 };

@@ -5,22 +5,30 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 use super::{RunLog, Step};
-use crate::{Catalog, End, Op, Outcome, State, Trace, words::phrase};
+use crate::{
+    Catalog, End, Event, Hazard, HazardKind, Hazards, Op, Outcome, Place, State, Trace,
+    words::phrase,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum FailureKind {
     Deadlock,
+    Livelock,
     Panic,
     Crash,
     /// The run had not ended at the limit on steps.
     Limit,
+    /// A run can have one beside its outcome.
+    DataRace,
 }
 
 impl FailureKind {
     pub fn name(self) -> &'static str {
         match self {
             Self::Deadlock => "deadlock",
+            Self::Livelock => "livelock",
+            Self::DataRace => "data-race",
             Self::Panic => "panic",
             Self::Crash => "crash",
             Self::Limit => "limit",
@@ -45,6 +53,7 @@ impl Cause {
     ) -> Option<Self> {
         let (kind, detail) = match (outcome, first_panic) {
             (Outcome::Deadlock, _) => (FailureKind::Deadlock, blocked_lines(catalog, state)),
+            (Outcome::Livelock, _) => (FailureKind::Livelock, blocked_lines(catalog, state)),
             (Outcome::Panic, Some(End::Panicked { at: Some(at), .. })) => {
                 (FailureKind::Panic, format!("at {}", at.short()))
             }
@@ -65,13 +74,43 @@ impl Cause {
 
     pub fn of_trace(trace: &Trace) -> Option<Self> {
         let first_panic = trace.first_panic().and_then(|thread| trace.thread(thread).end.as_ref());
-        let mut cause =
-            Self::of(trace.catalog(), trace.last_state(), trace.outcome(), first_panic)?;
+        let cause = Self::of(trace.catalog(), trace.last_state(), trace.outcome(), first_panic)?;
         let last_event = trace.culprit().and_then(|culprit| trace.thread(culprit.0).events.last());
-        if let Some(&event) = last_event.filter(|_| cause.kind == FailureKind::Crash) {
-            cause.detail += &format!(" after {}", trace.catalog()[trace[event].place].short());
+        Some(cause.after(last_event.map(|&event| &trace.catalog()[trace[event].place])))
+    }
+
+    /// Tells crashes apart by the last event of the thread that crashed.
+    pub fn after(mut self, last_place: Option<&Place>) -> Self {
+        if let Some(place) = last_place.filter(|_| self.kind == FailureKind::Crash) {
+            self.detail += &format!(" after {}", place.short());
         }
-        Some(cause)
+        self
+    }
+
+    pub fn of_data_race(catalog: &Catalog, a: Event, b: Event) -> Self {
+        let places: BTreeSet<_> = [a, b]
+            .map(|access| {
+                format!("{} at {}", access.op.kind().name(), catalog[access.place].short())
+            })
+            .into();
+        Self {
+            kind: FailureKind::DataRace,
+            detail: format!("of {}", Vec::from_iter(places).join(" and ")),
+        }
+    }
+
+    /// Whether a whole run shows this cause.
+    pub fn is_in(&self, trace: &Trace) -> bool {
+        let is_it = |hazard: &Hazard| match hazard.events[..] {
+            [a, b] if hazard.kind == HazardKind::DataRace => {
+                Self::of_data_race(trace.catalog(), trace[a], trace[b]) == *self
+            }
+            _ => false,
+        };
+        match self.kind {
+            FailureKind::DataRace => Hazards::of(trace).found().iter().any(is_it),
+            _ => Self::of_trace(trace).as_ref() == Some(self),
+        }
     }
 }
 
@@ -95,7 +134,7 @@ fn blocked_lines(catalog: &Catalog, state: &State) -> String {
 
 impl std::fmt::Display for Cause {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{} {}", self.kind.name(), self.detail)
+        write!(f, "{} {}", self.kind.name().replace('-', " "), self.detail)
     }
 }
 

@@ -14,12 +14,22 @@
 //! which of the later reads it lets pass, and each choice is a class. And several reads can go
 //! before one write together, so the class of one excludes the reads of threads with a lower key,
 //! unless they depend on another read that has passed.
+//!
+//! Another choice of the same request is a head that needs nothing new, so the run with no head
+//! after that event opens it.
+//!
+//! A thread that is woken from a spin does what it could have done in its loop's first pass, had
+//! that come later. So no class is opened whose start includes such a waking.
 
 use std::{collections::VecDeque, rc::Rc};
 
 use serde::{Deserialize, Serialize};
 
-use super::{RunLog, Settings, Step, Strategy, log::Entry};
+use super::{
+    Gaps, RunLog, Settings, Step, Strategy,
+    run::{Head, Run, learn},
+};
+use crate::{Op, Phase, RaceIndex};
 
 /// A run to make, and with it all the sequences that the search reaches from it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -39,50 +49,43 @@ impl Node {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Head {
-    number: u32,
-    /// The number that the event which it displaced had.
-    displaced: u32,
-}
-
-/// A run that has been made, with a vector clock for each event.
-#[derive(Clone, Default)]
-struct Run {
-    entries: Vec<Entry>,
-    events: usize,
-    heads: Vec<Head>,
-    width: usize,
-    /// A row for each number, from 0. A row holds the number of each thread's last known event.
-    clocks: Vec<u32>,
-}
-
 /// A class that has been found and not yet opened.
 struct Candidate {
     run: Rc<Run>,
     loser: u32,
-    /// An index into the run's entries.
-    winner: usize,
+    winner: Winner,
     /// For a write that goes before a read: the reads that it may still let pass, and the clock of
     /// those that it does so far.
     passing: Option<Box<(Vec<u32>, Vec<u32>)>>,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Winner {
+    /// An index into the run's entries.
+    Request(usize),
+    /// The loser itself, with this choice.
+    Pick(u32),
+}
+
 pub(super) struct Frontier {
+    max_time_outs: u32,
+    spurious_wake_ups: bool,
     /// Events up to this number belong to the prefix that every run shares.
     fixed: u32,
     given: Vec<Node>,
     /// Shallow classes at the front, which are the largest; deep ones at the back.
     candidates: VecDeque<Candidate>,
     run: Run,
-    found: Vec<(u32, usize)>,
+    found: Vec<(u32, Winner)>,
     needed: Vec<u32>,
 }
 
 impl Frontier {
-    pub fn new(fixed: usize) -> Self {
+    pub fn new(settings: &Settings) -> Self {
         Self {
-            fixed: fixed as u32,
+            max_time_outs: settings.max_time_outs,
+            spurious_wake_ups: settings.spurious_wake_ups,
+            fixed: settings.prefix.len() as u32,
             given: Vec::new(),
             candidates: VecDeque::new(),
             run: Run::default(),
@@ -118,31 +121,17 @@ impl Frontier {
     }
 
     /// Finds the classes that a run is the one to open.
-    pub fn branch_from(&mut self, log: &RunLog, heads: Vec<Head>) {
-        let run = &mut self.run;
-        run.load(log, heads);
-        // A request that completed before the last head cannot need it.
-        let last_head = run.heads.last().map_or(0, |head| head.number).max(self.fixed);
-        for (winner, request) in run
-            .entries
-            .iter()
-            .enumerate()
-            .skip(last_head as usize)
-            .filter(|(_, entry)| entry.op.can_race())
-        {
-            let mut loser = request.previous;
-            while loser > self.fixed {
-                let event = run.event(loser);
-                if !run.precedes_request(loser, request) {
-                    if event.admits.lets_in(event.op, request.op) && run.opens(loser, request) {
-                        self.found.push((loser, winner));
-                    }
-                } else if !event.op.only_reads() {
-                    break;
-                }
-                loser = event.previous;
-            }
-        }
+    pub fn branch_from(&mut self, log: &RunLog, heads: Vec<Head>, gaps: &mut Gaps) {
+        self.run.load(log, heads);
+        let events = (1..).zip(&self.run.entries[..self.run.events]).skip(self.fixed as usize);
+        let wakings: Vec<u32> = events
+            .filter(|(_, entry)| matches!(entry.event.op, Op::Spin(_)))
+            .map(|(number, _)| number)
+            .collect();
+        self.find_rivals(&wakings, gaps);
+        self.find_picks(wakings.first().map_or(self.run.events as u32, |&first| first), gaps);
+        let run = &self.run;
+        gaps.polling |= run.entries[..run.events].iter().any(|entry| entry.event.op == Op::Yield);
         if self.found.is_empty() {
             return;
         }
@@ -151,14 +140,94 @@ impl Frontier {
         self.candidates.extend(self.found.drain(..).map(|(loser, winner)| {
             let passing = run
                 .event(loser)
-                .op
-                .only_reads()
+                .is_read()
                 .then(|| Box::new((run.reads_beside(loser).collect(), vec![0; run.width])));
             Candidate { run: run.clone(), loser, winner, passing }
         }));
     }
 
-    fn open(&mut self, Candidate { run, loser, winner, passing }: Candidate) -> Node {
+    fn find_rivals(&mut self, wakings: &[u32], gaps: &mut Gaps) {
+        let run = &self.run;
+        // A request that completed before the last head cannot need it.
+        let last_head = run.heads.last().map_or(0, |head| head.number).max(self.fixed);
+        for (winner, request) in run.entries.iter().enumerate().skip(last_head as usize) {
+            let Some(access) = request.access.filter(|_| request.event.op.can_race()) else {
+                continue;
+            };
+            let is_redundant = |loser| {
+                wakings
+                    .iter()
+                    .any(|&waking| waking < loser || run.precedes_request(waking, request))
+            };
+            let mut loser = request.previous;
+            while loser > self.fixed {
+                let event = run.event(loser);
+                if !run.precedes_request(loser, request) {
+                    if !(access.is_read && event.is_read())
+                        && event.event.op.can_race()
+                        && event.admits.lets_in(request.event)
+                        && run.opens(loser, request)
+                        && !is_redundant(loser)
+                    {
+                        if request.event.op.can_time_out()
+                            && run.impatience_before(winner) >= self.max_time_outs
+                        {
+                            gaps.time_outs = true;
+                        } else {
+                            self.found.push((loser, Winner::Request(winner)));
+                        }
+                    }
+                } else if !event.is_read() {
+                    break;
+                }
+                loser = event.previous;
+            }
+        }
+    }
+
+    fn find_picks(&mut self, last: u32, gaps: &mut Gaps) {
+        let run = &self.run;
+        let first = run.heads.last().map_or(0, |head| head.number + u32::from(head.is_picked));
+        for number in first.max(self.fixed + 1)..=last {
+            let entry = run.event(number);
+            match entry.event.op {
+                _ if entry.choices == 1 => {}
+                Op::Cond(Phase::Wait, ..) if !self.spurious_wake_ups => {}
+                Op::Cond(..) | Op::TryJoin(_)
+                    if run.impatience_before(number as usize - 1) >= self.max_time_outs =>
+                {
+                    gaps.time_outs = true
+                }
+                Op::Draw(bound) if bound > RaceIndex::MOST_CHOICES => gaps.draws = true,
+                _ => {
+                    let others = (0..entry.choices).filter(|&pick| pick != entry.step.pick);
+                    self.found.extend(others.map(|pick| (number, Winner::Pick(pick))));
+                }
+            }
+        }
+    }
+
+    fn open(&mut self, candidate: Candidate) -> Node {
+        let (run, number) = (&candidate.run, candidate.loser);
+        let pick = match candidate.winner {
+            Winner::Request(winner) => return self.open_for(winner, candidate),
+            Winner::Pick(pick) => pick,
+        };
+        let mut steps: Vec<_> =
+            run.entries[..number as usize].iter().map(|entry| entry.step).collect();
+        steps[number as usize - 1].pick = pick;
+        let mut heads = run.heads.clone();
+        let displaced =
+            heads.pop_if(|head| head.number == number).map_or(number, |head| head.displaced);
+        heads.push(Head { number, displaced, is_picked: true });
+        Node { steps, heads }
+    }
+
+    fn open_for(
+        &mut self,
+        winner: usize,
+        Candidate { run, loser, passing, .. }: Candidate,
+    ) -> Node {
         let request = &run.entries[winner];
         let needed = &mut self.needed;
         needed.clear();
@@ -180,7 +249,7 @@ impl Frontier {
                     self.candidates.push_back(Candidate {
                         run: run.clone(),
                         loser,
-                        winner,
+                        winner: Winner::Request(winner),
                         passing,
                     });
                 }
@@ -193,114 +262,14 @@ impl Frontier {
         steps.extend(
             later.filter(|&number| run.is_in(number, needed)).map(|number| run.event(number).step),
         );
-        steps.push(request.step);
+        steps.push(Step { pick: 0, ..request.step });
         let mut heads = Vec::with_capacity(run.heads.len() + 1);
         heads.extend(run.heads.iter().take_while(|head| head.number < loser));
-        heads.push(Head { number: steps.len() as u32, displaced: loser });
-        if request.op.only_reads() {
+        heads.push(Head { number: steps.len() as u32, displaced: loser, is_picked: false });
+        if request.is_read() {
             // The write comes next, so that no free choice falls on a read which is excluded.
             steps.push(run.event(loser).step);
         }
         Node { steps, heads }
-    }
-}
-
-fn learn(clock: &mut [u32], other: &[u32]) {
-    for (own, &theirs) in clock.iter_mut().zip(other) {
-        *own = theirs.max(*own);
-    }
-}
-
-impl Run {
-    fn load(&mut self, log: &RunLog, heads: Vec<Head>) {
-        self.entries.clone_from(&log.entries);
-        (self.events, self.width, self.heads) = (log.len(), log.width(), heads);
-        let width = self.width;
-        self.clocks.clear();
-        self.clocks.resize((self.events + 1) * width, 0);
-        for (number, entry) in (1..).zip(&self.entries[..self.events]) {
-            let (earlier, own) = self.clocks.split_at_mut(number as usize * width);
-            let mut know = |event: u32| {
-                if event != 0 {
-                    learn(&mut own[..width], &earlier[event as usize * width..][..width]);
-                }
-            };
-            entry.after.into_iter().for_each(&mut know);
-            let mut previous =
-                if entry.op.only_reads() { entry.last_change } else { entry.previous };
-            know(previous);
-            while entry.op.object().is_some() && previous > entry.last_change {
-                previous = self.entries[previous as usize - 1].previous;
-                know(previous);
-            }
-            own[entry.thread.index()] = number;
-        }
-    }
-
-    fn event(&self, number: u32) -> &Entry {
-        &self.entries[number as usize - 1]
-    }
-
-    fn clock(&self, number: u32) -> &[u32] {
-        &self.clocks[number as usize * self.width..][..self.width]
-    }
-
-    fn is_in(&self, number: u32, clock: &[u32]) -> bool {
-        clock[self.event(number).thread.index()] >= number
-    }
-
-    fn precedes_request(&self, number: u32, request: &Entry) -> bool {
-        request.after.iter().any(|&after| after >= number && self.is_in(number, self.clock(after)))
-    }
-
-    fn heads_after(&self, number: u32) -> impl Iterator<Item = u32> + '_ {
-        self.heads.iter().rev().map(|head| head.number).take_while(move |&head| head > number)
-    }
-
-    /// The later reads of the same version that do not depend on this one.
-    fn reads_beside(&self, read: u32) -> impl Iterator<Item = u32> + '_ {
-        let object = self.event(read).op.object();
-        (read + 1..=self.events as u32)
-            .filter(move |&later| self.event(later).op.object() == object)
-            .take_while(|&later| self.event(later).op.only_reads())
-            .filter(move |&later| !self.is_in(read, self.clock(later)))
-    }
-
-    /// Whether this run is the one to give the loser's turn to the request.
-    fn opens(&self, loser: u32, request: &Entry) -> bool {
-        let passing_reads = || {
-            self.event(loser)
-                .op
-                .only_reads()
-                .then(|| self.reads_beside(loser))
-                .into_iter()
-                .flatten()
-        };
-        let is_needed = |head| {
-            self.precedes_request(head, request)
-                || passing_reads().any(|read| self.is_in(head, self.clock(read)))
-        };
-        self.heads_after(loser).all(is_needed)
-            && self.heads.iter().all(|head| head.number != loser)
-            && !(request.op.only_reads() && self.excludes(loser, request))
-    }
-
-    /// Whether a read that would go before this write belongs to the class of another read.
-    fn excludes(&self, write: u32, read: &Entry) -> bool {
-        let write = self.event(write);
-        let earlier = |&number: &u32| {
-            Some(self.event(number).previous).filter(|&previous| previous > write.last_change)
-        };
-        let passed = std::iter::successors(
-            Some(write.previous).filter(|&last| last > write.last_change),
-            earlier,
-        );
-        self.heads.iter().any(|head| {
-            passed.clone().any(|number| number == head.number)
-                && read.step.thread < self.event(head.number).step.thread
-                && !passed
-                    .clone()
-                    .any(|number| number >= head.displaced && self.precedes_request(number, read))
-        })
     }
 }

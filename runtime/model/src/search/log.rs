@@ -2,62 +2,70 @@
 
 use super::{Cause, Step, Unsearchable};
 use crate::{
-    Catalog, Cursor, Event, Obstacle, Op, State, Status, ThreadId, Trace, ids::scramble,
-    race::Admits,
+    Access, Catalog, Cursor, Event, EventId, Op, Place, State, Status, ThreadId, Trace,
+    hazard::Unordered, race::Admits, scramble,
 };
 
 /// Entries refer to events by number, and 0 is none.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Entry {
     pub step: Step,
-    pub thread: ThreadId,
-    pub op: Op,
+    pub event: Event,
+    pub access: Option<Access>,
     pub admits: Admits,
-    /// What the request waited for: its thread's last step, and the signal that woke it or the
+    /// How many ways the request could have completed in.
+    pub choices: u32,
+    /// What the request waited for: its thread's last step, and the event that woke it or the
     /// first event of the interchangeable thread before it.
     pub after: [u32; 2],
-    /// The last event on its object, or for a join the joined thread's last step.
+    /// What its turn waited for off its track, and any rival's would have: a message, or room.
+    pub enabler: u32,
+    /// The last event on its track, or for a join the joined thread's last step.
     pub previous: u32,
-    /// The last event on its object that was not a read.
+    /// The last event on its track that was not a read.
     pub last_change: u32,
+}
+
+impl Entry {
+    pub fn is_read(&self) -> bool {
+        self.access.is_some_and(|access| access.is_read)
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]
 struct ThreadMarks {
     last_step: u32,
     first_event: u32,
-    signal: u32,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct RunLog {
     symmetry: bool,
     /// The events, and after `close` the requests that were left.
     pub(super) entries: Vec<Entry>,
     events: usize,
     threads: Vec<ThreadMarks>,
-    /// For each object, `previous` and `last_change` for its next event.
-    objects: Vec<(u32, u32)>,
+    /// For each track, `previous` and `last_change` for its next event.
+    tracks: Vec<(u32, u32)>,
     cut_short: bool,
+    unordered: Unordered,
+    /// The run's first data race.
+    pub(super) data_race: Option<Cause>,
+    /// The last loop that was taken for a spin and then ended by itself, with its event's number.
+    pub(super) bounded_loop: Option<(usize, Place)>,
 }
 
 impl RunLog {
     pub fn new(symmetry: bool) -> Self {
-        Self {
-            symmetry,
-            entries: Vec::new(),
-            events: 0,
-            threads: Vec::new(),
-            objects: Vec::new(),
-            cut_short: false,
-        }
+        Self { symmetry, ..Self::default() }
     }
 
     pub(super) fn clear(&mut self) {
         self.entries.clear();
         self.threads.clear();
-        self.objects.clear();
-        (self.events, self.cut_short) = (0, false);
+        self.tracks.clear();
+        self.unordered.clear();
+        (self.events, self.cut_short, self.data_race, self.bounded_loop) = (0, false, None, None);
     }
 
     pub fn len(&self) -> usize {
@@ -89,29 +97,40 @@ impl RunLog {
     ) -> Result<(), Unsearchable> {
         let mut entry = self.entry(catalog, state, event);
         if let Some(twin) = self.twin_before(catalog, event.thread) {
-            let first = self.entries.get((entry.after[1] as usize).wrapping_sub(1));
+            let first = self
+                .entries
+                .get((entry.after[1] as usize).wrapping_sub(1))
+                .map(|first| first.event.op);
             if first.is_none_or(|first| {
-                first.op.kind() != event.op.kind() || first.op.object() != event.op.object()
+                first.kind() != event.op.kind() || first.object() != event.op.object()
             }) {
                 let name = |thread: ThreadId| catalog.names()[thread].to_owned();
                 return Err(Unsearchable::NotInterchangeable(name(twin), name(event.thread)));
             }
         }
+        if let Some(earlier) = self.unordered.note(catalog, EventId::at(self.events), event) {
+            let earlier = self.entries[earlier.index()].event;
+            self.data_race.get_or_insert_with(|| Cause::of_data_race(catalog, earlier, event));
+        }
         self.events += 1;
         let number = self.events as u32;
-        if let Some(object) = event.op.object() {
+        if let Op::LeaveLoop(_) = event.op {
+            self.bounded_loop = Some((self.events, catalog[event.place].clone()));
+        }
+        entry.choices = state.choices(event);
+        entry.enabler = state.enabler(event).map_or(0, |enabler| enabler.number() as u32);
+        if let Some((object, access)) = event.op.object().zip(entry.access) {
             if event.op.can_race() {
                 entry.admits = Admits::of(&state[object], object);
             }
-            self.objects[object.index()] =
-                (number, if event.op.only_reads() { entry.last_change } else { number });
+            self.tracks[access.track.index()] =
+                (number, if access.is_read { entry.last_change } else { number });
         }
         self.entries.push(entry);
         let own = &mut self.threads[event.thread.index()];
         *own = ThreadMarks {
             last_step: number,
             first_event: if own.first_event == 0 { number } else { own.first_event },
-            signal: 0,
         };
         if let Some(child) = event.op.spawned() {
             self.threads[child.index()].last_step = number;
@@ -128,11 +147,7 @@ impl RunLog {
                     self.cut_short = true;
                     request
                 }
-                Status::Blocked(request, obstacle)
-                    if !matches!(obstacle, Obstacle::NoSignal(_)) =>
-                {
-                    request
-                }
+                Status::Blocked(request, obstacle) if !obstacle.is_a_wait() => request,
                 _ => continue,
             };
             let entry = self.entry(catalog, state, request.by(thread));
@@ -161,30 +176,28 @@ impl RunLog {
             .filter(|_| self.symmetry && self.threads[thread.index()].first_event == 0)
     }
 
+    #[inline]
     fn entry(&mut self, catalog: &Catalog, state: &State, event: Event) -> Entry {
         self.threads.resize(catalog.threads().len(), ThreadMarks::default());
-        self.objects.resize(catalog.objects().len(), (0, 0));
-        let (previous, last_change) = match (event.op, event.op.object()) {
-            (Op::Join(joined), _) => (self.threads[joined.index()].last_step, 0),
-            (_, None) => (0, 0),
-            (_, Some(object)) => self.objects[object.index()],
+        self.tracks.resize(catalog.tracks(), (0, 0));
+        let access = catalog.access(event);
+        let (previous, last_change) = match (event.joined(), access) {
+            (Some(joined), _) => (self.threads[joined.index()].last_step, 0),
+            (_, Some(access)) => self.tracks[access.track.index()],
+            (None, None) => (0, 0),
         };
-        // A thread that is woken now, and was not at the monitor's last event, was woken by that.
-        let monitor = event.op.object().and_then(|object| state[object].as_monitor());
-        for woken in monitor.map_or(&[][..], |monitor| monitor.woken()) {
-            let signal = &mut self.threads[woken.index()].signal;
-            *signal = if *signal == 0 { previous } else { *signal };
-        }
-        let own = self.threads[event.thread.index()];
-        let gate = self
-            .twin_before(catalog, event.thread)
-            .map_or(own.signal, |twin| self.threads[twin.index()].first_event);
+        let gate = match self.twin_before(catalog, event.thread) {
+            Some(twin) => self.threads[twin.index()].first_event,
+            None => state.waker(event.thread, event.op).map_or(0, |waker| waker.number() as u32),
+        };
         Entry {
-            step: Step::of(catalog, event),
-            thread: event.thread,
-            op: event.op,
+            step: Step::of(catalog, state, event),
+            event,
+            access,
             admits: Admits::default(),
-            after: [own.last_step, gate],
+            choices: 1,
+            after: [self.threads[event.thread.index()].last_step, gate],
+            enabler: 0,
             previous,
             last_change,
         }
@@ -195,7 +208,8 @@ impl RunLog {
         let mut identities = vec![0];
         let mut sum = 0_u64;
         for entry in &self.entries[..self.events] {
-            let identity = scramble(identities[entry.after[0] as usize] ^ entry.step.thread.bits());
+            let own = entry.step.thread.bits() ^ u64::from(entry.step.pick) << 32;
+            let identity = scramble(identities[entry.after[0] as usize] ^ own);
             identities.push(identity);
             sum = sum.wrapping_add(scramble(
                 identity ^ identities[entry.last_change as usize].rotate_left(1),

@@ -5,6 +5,7 @@
 mod failure;
 mod frontier;
 mod log;
+mod run;
 mod script;
 mod totals;
 
@@ -16,7 +17,9 @@ pub use frontier::Node;
 pub use log::RunLog;
 pub use script::{Freedom, Script, Step};
 use serde::{Deserialize, Serialize};
-pub use totals::Totals;
+pub use totals::{Gaps, Totals};
+
+use crate::Place;
 
 /// How to search.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -28,6 +31,14 @@ pub struct Settings {
     /// Runs that differ only in the roles of interchangeable threads count as one.
     pub symmetry: bool,
     pub max_steps: usize,
+    /// How often one thread of a run is made to time out or to wake for no reason. A loop that
+    /// tries again would have sequences without end.
+    pub max_time_outs: u32,
+    pub spurious_wake_ups: bool,
+    /// Whether a data race is a failure, and not just something to report.
+    pub denies_data_races: bool,
+    /// Loops that have been seen to end by themselves, and so are never taken for spins.
+    pub bounded_loops: Vec<Place>,
     pub stack_bytes: usize,
     /// Whether to hand back some runs, for a fresh process to repeat.
     pub gives_witnesses: bool,
@@ -36,10 +47,30 @@ pub struct Settings {
 impl Settings {
     pub const SMALLEST_STACK: usize = 256 << 10;
     pub const DEFAULT_MAX_STEPS: usize = 50_000;
+    pub const DEFAULT_MAX_TIME_OUTS: u32 = 2;
     pub const DEFAULT_PCT_DEPTH: u32 = 3;
     pub const DEEPEST_PCT: u32 = 1000;
     /// A random search has no end of its own.
     pub const DEFAULT_SAMPLED_RUNS: u64 = 10_000;
+
+    /// The script that takes these steps, and goes on fairly.
+    pub fn script(&self, steps: Vec<Step>) -> Script {
+        Script {
+            bounded_loops: self.bounded_loops.clone(),
+            spurious_wake_ups: self.spurious_wake_ups,
+            ..Script::exactly(steps, self.max_steps)
+        }
+    }
+
+    /// Whether what has been found is a reason to stop.
+    pub fn is_satisfied(&self, findings: &[Finding]) -> bool {
+        self.stops_at_failure
+            && findings.iter().any(|finding| self.counts_as_failure(finding.cause.kind))
+    }
+
+    pub fn counts_as_failure(&self, kind: FailureKind) -> bool {
+        kind != FailureKind::DataRace || self.denies_data_races
+    }
 }
 
 impl Default for Settings {
@@ -50,6 +81,10 @@ impl Default for Settings {
             stops_at_failure: true,
             symmetry: false,
             max_steps: Self::DEFAULT_MAX_STEPS,
+            max_time_outs: Self::DEFAULT_MAX_TIME_OUTS,
+            spurious_wake_ups: false,
+            denies_data_races: false,
+            bounded_loops: Vec::new(),
             stack_bytes: 1 << 20,
             gives_witnesses: false,
         }
@@ -85,6 +120,9 @@ pub enum Unsearchable {
     NeedsProcesses(String),
     #[error("{0} and {1} are declared interchangeable, but begin with different operations")]
     NotInterchangeable(String, String),
+    /// The search has to start again, with this loop among its bounded ones.
+    #[error("the loop at {0} was taken for a spin, and then ended by itself")]
+    BoundedLoop(Place),
 }
 
 impl Unsearchable {
@@ -119,11 +157,10 @@ pub struct Harvest {
     pub runs: u64,
     /// Runs that were made again, only to see whether the program repeats itself.
     pub rechecks: u64,
-    /// Runs that ended while a thread could have gone on, so that what lay beyond is unknown.
-    pub cut_short: u64,
+    pub gaps: Gaps,
     pub findings: Vec<Finding>,
-    /// In a random search, each run's sequence as a digest, and the index of its finding.
-    pub digests: Vec<(u64, Option<usize>)>,
+    /// In a random search, each run's sequence as a digest, and the indices of its findings.
+    pub digests: Vec<(u64, [Option<usize>; 2])>,
     pub witnesses: Vec<Witness>,
     pub spare: Vec<Node>,
     pub has_more: bool,
@@ -140,7 +177,7 @@ impl Witness {
     /// Makes the run again on a host, which must agree.
     pub fn repeat_on<H: Host>(&self, host: &mut H, settings: &Settings) -> Result<(), H::Error> {
         let mut log = RunLog::new(settings.symmetry);
-        let cause = host.run(&Script::exactly(self.steps.clone(), settings.max_steps), &mut log)?;
+        let cause = host.run(&settings.script(self.steps.clone()), &mut log)?;
         let tell = |steps: usize, cause: &Option<Cause>| match cause {
             Some(cause) => format!("{cause} after {steps} events"),
             None => format!("completed after {steps} events"),
@@ -167,7 +204,7 @@ pub struct Searcher {
 impl Searcher {
     pub fn new(settings: Settings) -> Self {
         Self {
-            frontier: Frontier::new(settings.prefix.len()),
+            frontier: Frontier::new(&settings),
             log: RunLog::new(settings.symmetry),
             settings,
             runs: 0,
@@ -187,7 +224,7 @@ impl Searcher {
         self.frontier.add(assignment.nodes);
         for number in assignment.runs {
             if !self.run_next(number, host, &mut harvest)?
-                || self.settings.stops_at_failure && !harvest.findings.is_empty()
+                || self.settings.is_satisfied(&harvest.findings)
                 || deadline.is_some_and(|deadline| Instant::now() >= deadline)
             {
                 break;
@@ -225,13 +262,17 @@ impl Searcher {
         };
         let Some(Node { steps, heads }) = node else { return Ok(false) };
         self.log.clear();
-        let cause = host.run(
-            &Script { steps, freedom, max_steps: self.settings.max_steps, guide: None },
-            &mut self.log,
-        )?;
+        let cause = host.run(&Script { freedom, ..self.settings.script(steps) }, &mut self.log)?;
+        if let Some((_, place)) =
+            self.log.bounded_loop.take().filter(|left| left.0 > self.settings.prefix.len())
+            && self.settings.strategy == Strategy::Exhaustive
+            && !self.settings.bounded_loops.contains(&place)
+        {
+            return Err(Unsearchable::BoundedLoop(place).into());
+        }
         (self.runs, harvest.runs) = (self.runs + 1, harvest.runs + 1);
         self.longest_run = self.longest_run.max(self.log.len());
-        harvest.cut_short += u64::from(self.log.was_cut_short());
+        harvest.gaps.cut_short |= self.log.was_cut_short();
 
         let witness = || Witness { steps: self.log.steps(), cause: cause.clone() };
         const ALWAYS_WITNESSED: u64 = 32;
@@ -241,9 +282,10 @@ impl Searcher {
             harvest.witnesses.push(witness());
         }
         self.first_run.get_or_insert_with(witness);
-        let finding = cause.map(|cause| Finding::note(&mut harvest.findings, cause, &self.log));
+        let finding = [cause, self.log.data_race.take()]
+            .map(|cause| Some(Finding::note(&mut harvest.findings, cause?, &self.log)));
         match self.settings.strategy {
-            Strategy::Exhaustive => self.frontier.branch_from(&self.log, heads),
+            Strategy::Exhaustive => self.frontier.branch_from(&self.log, heads, &mut harvest.gaps),
             _ => harvest.digests.push((self.log.digest(), finding)),
         }
         Ok(true)

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Catalog, Event, Key, Trace, notation::Sequence};
+use crate::{Catalog, Cursor, Event, Key, Op, Place, State, Trace, notation::Sequence};
 
 /// One permit, in terms that hold in any run of the program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -10,20 +10,43 @@ pub struct Step {
     pub thread: Key,
     /// A digest of the operation and its object's name, to notice a program that departs.
     pub check: u32,
+    /// Which of the request's choices it is.
+    #[serde(default)]
+    pub pick: u32,
 }
 
 impl Step {
+    /// The step of an event that is ready in `state`.
     #[inline]
-    pub fn of(catalog: &Catalog, event: Event) -> Self {
-        let name = event.op.object().map_or(0, |object| catalog[object].name_digest);
-        Self { thread: catalog[event.thread].key, check: name ^ event.op.kind() as u32 }
+    pub fn of(catalog: &Catalog, state: &State, event: Event) -> Self {
+        let detail = match event.op.object() {
+            Some(object) => catalog[object].name_digest,
+            None => event.op.number().unwrap_or(0),
+        };
+        Self {
+            thread: catalog[event.thread].key,
+            check: detail << 8 | event.op.kind() as u32,
+            pick: state.pick_of(event),
+        }
+    }
+
+    /// The operation, if it is one that ends a thread's re-reading.
+    pub fn end_of_spin(self) -> Option<Op> {
+        let candidates = [Op::Spin(self.check >> 8), Op::LeaveLoop(self.check >> 8)];
+        candidates.into_iter().find(|op| op.kind() as u32 == self.check & 0xff)
     }
 }
 
 impl Trace {
     /// The steps up to a position.
     pub fn steps(&self, position: usize) -> Vec<Step> {
-        self.events().iter().take(position).map(|&event| Step::of(self.catalog(), event)).collect()
+        let mut cursor = Cursor::at(self, 0);
+        let step = |&event| {
+            let step = Step::of(self.catalog(), cursor.state(), event);
+            cursor.step(self);
+            step
+        };
+        self.events().iter().take(position).map(step).collect()
     }
 }
 
@@ -35,11 +58,22 @@ pub struct Script {
     pub max_steps: usize,
     /// A sequence to keep to after the steps. The run ends where it cannot.
     pub guide: Option<Sequence>,
+    /// Loops that are known to end by themselves, and so are never taken for spins.
+    pub bounded_loops: Vec<Place>,
+    /// Whether a random choice may end a wait with no notification.
+    pub spurious_wake_ups: bool,
 }
 
 impl Script {
     pub fn exactly(steps: Vec<Step>, max_steps: usize) -> Self {
-        Self { steps, freedom: Freedom::Fair, max_steps, guide: None }
+        Self {
+            steps,
+            freedom: Freedom::Fair,
+            max_steps,
+            guide: None,
+            bounded_loops: Vec::new(),
+            spurious_wake_ups: false,
+        }
     }
 }
 

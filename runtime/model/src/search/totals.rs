@@ -2,13 +2,42 @@
 
 use std::collections::HashSet;
 
+use serde::{Deserialize, Serialize};
+
 use super::{FailureKind, Finding, Harvest};
+
+/// What a search has left out, although it had the time.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Gaps {
+    /// A run ended while a thread could have gone on.
+    pub cut_short: bool,
+    /// A thread could have timed out more often than the settings allow.
+    pub time_outs: bool,
+    /// A random number had too many values to try them all.
+    pub draws: bool,
+    /// A thread waited in a loop on memory that the model cannot see.
+    pub polling: bool,
+}
+
+impl Gaps {
+    /// The first of them, in a sentence with no full stop.
+    pub fn reason(self) -> Option<&'static str> {
+        [
+(self.polling, "A thread spins on a plain variable, which the search cannot see; it let the others go first, and tried no other order there"),
+(self.cut_short, "Some runs ended while a thread could have gone on, and what lay beyond is unknown"),
+            (self.time_outs, "Runs in which one thread times out or wakes spuriously more often than the limit on time-outs were left out"),
+            (self.draws, "Random numbers with more than 16 values were not varied"),
+        ]
+        .into_iter()
+        .find_map(|(is_there, reason)| is_there.then_some(reason))
+    }
+}
 
 #[derive(Clone, Debug, Default)]
 pub struct Totals {
     pub runs: u64,
     pub rechecks: u64,
-    pub cut_short: u64,
+    pub gaps: Gaps,
     /// Each counts distinct sequences.
     pub findings: Vec<Finding>,
     distinct: u64,
@@ -20,7 +49,10 @@ impl Totals {
     pub fn absorb(&mut self, harvest: Harvest) {
         self.runs += harvest.runs;
         self.rechecks += harvest.rechecks;
-        self.cut_short += harvest.cut_short;
+        self.gaps.cut_short |= harvest.gaps.cut_short;
+        self.gaps.time_outs |= harvest.gaps.time_outs;
+        self.gaps.draws |= harvest.gaps.draws;
+        self.gaps.polling |= harvest.gaps.polling;
         let is_sampled = !harvest.digests.is_empty();
         let mut indices = Vec::new();
         for Finding { cause, count, steps } in harvest.findings {
@@ -32,7 +64,7 @@ impl Totals {
         for (_, finding) in harvest.digests.into_iter().filter(|digest| self.seen.insert(digest.0))
         {
             self.distinct += 1;
-            if let Some(&index) = finding.and_then(|finding| indices.get(finding)) {
+            for &index in finding.into_iter().filter_map(|finding| indices.get(finding?)) {
                 self.findings[index].count += 1;
             }
         }
@@ -41,6 +73,12 @@ impl Totals {
     /// Distinct sequences that were run to their end.
     pub fn sequences(&self) -> u64 {
         self.distinct.saturating_sub(self.failures(FailureKind::Limit))
+    }
+
+    /// How many sequences ended badly. A data race is no ending.
+    pub fn failed(&self) -> u64 {
+        self.findings.iter().map(|finding| finding.count).sum::<u64>()
+            - self.failures(FailureKind::DataRace)
     }
 
     pub fn failures(&self, kind: FailureKind) -> u64 {

@@ -1,7 +1,10 @@
 //! Growing a trace by one record, which is checked first.
 
 use super::{End, ObjectLog, Outcome, Record, ThreadLog, Trace};
-use crate::{Event, EventId, Life, ObjectId, ObjectKind, Origin, Refusal, ThreadId, words::phrase};
+use crate::{
+    Ends, Event, EventId, Life, ObjectId, ObjectKind, Op, Origin, Phase, Ports, Refusal, ThreadId,
+    words::phrase,
+};
 
 /// The most events that a trace may hold.
 pub const MOST_EVENTS: usize = 50_000_000;
@@ -75,8 +78,14 @@ impl Trace {
                 due("condition", condition.id.index(), self.catalog.conditions.len())?;
                 self.check_origin(&condition.entry.origin)?;
                 let monitor = self.catalog.known_object(condition.entry.monitor)?;
-                let is_monitor = self.last_state[monitor].as_monitor().is_some();
-                require(is_monitor, "only a monitor has conditions")?;
+                let has_room = match self.catalog[monitor].kind {
+                    ObjectKind::Monitor { .. } => true,
+                    ObjectKind::Channel { ends: Ends::Server, .. } => {
+                        self.catalog[monitor].conditions.len() < Ports::MOST.into()
+                    }
+                    _ => false,
+                };
+                require(has_room, "only a monitor has conditions, and a server up to 32 ports")?;
                 self.catalog.add_condition(condition.entry.origin, monitor);
             }
             Record::End { thread, how } => {
@@ -111,7 +120,13 @@ impl Trace {
         if let Err(refusal) = self.last_state.check(&self.catalog, event.thread, event.op) {
             return Err(self.broken_rule(event, refusal));
         }
+        require(self.last_state.allows_way(event), "the event cannot end in that way here")?;
+        require(!self.last_state.has_quit(), "an event comes after the process has quit")?;
         let id = EventId::at(self.len());
+        self.enablers.extend(self.last_state.enabler(event).map(|enabler| (id, enabler)));
+        if let Op::Cond(Phase::Wait, condvar, mutex, _) = event.op {
+            self.objects[condvar.index()].mutex.get_or_insert(mutex);
+        }
         self.last_state.complete(event);
         self.events.push(event);
         self.threads[event.thread.index()].events.push(id);
@@ -167,6 +182,10 @@ impl Trace {
             Outcome::Deadlock => require(
                 self.last_state.is_deadlocked(),
                 "the outcome is a deadlock, but the events before it do not end in one",
+            ),
+            Outcome::Livelock => require(
+                self.last_state.is_livelocked(),
+                "the outcome is a livelock, but the events before it do not end in one",
             ),
             Outcome::Panic => require(
                 self.first_panic().is_some(),

@@ -85,7 +85,9 @@ fn with_usual_case(value: Value) -> Value {
                 crate::notation::keyword(&word).map_or(word, |op| op.name().to_owned()).into()
             }
             ("discipline", Value::String(word)) => word.to_ascii_uppercase().into(),
-            ("kind" | "how" | "outcome", Value::String(word)) => word.to_ascii_lowercase().into(),
+            ("kind" | "how" | "outcome" | "way" | "patience" | "ends", Value::String(word)) => {
+                word.to_ascii_lowercase().into()
+            }
             (_, value) => with_usual_case(value),
         };
         (key, value)

@@ -36,6 +36,8 @@ pub struct ObjectLog {
     /// The object's level after each of `events`.
     pub levels: Vec<u32>,
     pub highest_level: u32,
+    /// For a condition variable: the mutex that it was first waited on with.
+    pub mutex: Option<ObjectId>,
     initial_value: Option<Box<str>>,
     values: Vec<(EventId, Box<str>)>,
 }
@@ -67,6 +69,8 @@ pub struct Trace {
     events: Vec<Event>,
     threads: Vec<ThreadLog>,
     objects: Vec<ObjectLog>,
+    /// Each event that has an enabler, with that.
+    enablers: Vec<(EventId, EventId)>,
     last_state: State,
     /// Positions and their states, in which requests are not to be trusted.
     checkpoints: Vec<(usize, State)>,
@@ -81,6 +85,7 @@ impl Trace {
             events: Vec::new(),
             threads: Vec::new(),
             objects: Vec::new(),
+            enablers: Vec::new(),
             last_state: State::default(),
             checkpoints: vec![(0, State::default())],
             outcome: Outcome::Incomplete,
@@ -171,6 +176,38 @@ impl Trace {
         (thread, self.last_step_of(thread, position))
     }
 
+    /// The signal, message or write that let an event complete. See [`State::enabler`].
+    #[inline]
+    pub fn enabler(&self, event: EventId) -> Option<EventId> {
+        let found = self.enablers.binary_search_by_key(&event, |link| link.0).ok()?;
+        Some(self.enablers[found].1)
+    }
+
+    /// The event that woke a request's thread to make it.
+    pub fn waker(&self, asked: Asked) -> Option<EventId> {
+        match asked {
+            Asked::Completed(event) => {
+                self[event].op.needs_waking().then(|| self.enabler(event))?
+            }
+            Asked::Pending(thread) => self.last_state.waker(thread, self.pending(thread)?.op),
+        }
+    }
+
+    /// The object under which people see this one: a condition variable's mutex, or else itself.
+    pub fn home_of(&self, object: ObjectId) -> ObjectId {
+        self.object(object).mutex.unwrap_or(object)
+    }
+
+    /// The condition variables that are waited on with a mutex.
+    pub fn condvars_of(&self, mutex: ObjectId) -> impl Iterator<Item = ObjectId> + '_ {
+        let is_mutex = matches!(
+            self.catalog[mutex].kind,
+            crate::ObjectKind::Mutex | crate::ObjectKind::RecursiveMutex
+        );
+        let candidates = if is_mutex { self.names().objects() } else { &[] };
+        candidates.iter().copied().filter(move |&other| self.object(other).mutex == Some(mutex))
+    }
+
     /// A monitor's or variable's text at a position.
     pub fn value_at(&self, object: ObjectId, position: usize) -> Option<&str> {
         let log = self.object(object);
@@ -178,7 +215,7 @@ impl Trace {
         log.values[..count].last().map(|(_, text)| &**text).or(log.initial_value.as_deref())
     }
 
-    /// The text that an event gave its object, if that changed.
+    /// The text that an event gave its object, if that changed, or the message that it sent.
     pub fn value_set_by(&self, event: EventId) -> Option<&str> {
         let values = &self.object(self[event].op.object()?).values;
         let found = values.binary_search_by_key(&event, |value| value.0).ok()?;
@@ -187,10 +224,9 @@ impl Trace {
 
     /// The thread that took the process down, and how.
     pub fn culprit(&self) -> Option<(ThreadId, Death)> {
-        self.catalog.threads().find_map(|thread| match self.thread(thread).end {
-            Some(End::Died(death)) => Some((thread, death)),
-            _ => None,
-        })
+        self.catalog
+            .threads()
+            .find_map(|thread| Some((thread, self.thread(thread).end.as_ref()?.death()?)))
     }
 
     /// Where a thread panicked, if it did and that is known.

@@ -36,12 +36,24 @@ pub enum End {
         message: String,
         #[serde(default, skip_serializing_if = "Option::is_none")]
         at: Option<Place>,
+        /// How the process ended, if the panic ended it: it was main's, or a drop panicked too.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        death: Option<Death>,
     },
     /// It took the whole process with it.
     Died(Death),
 }
 
 impl End {
+    /// How the process ended, if the thread took it along.
+    pub fn death(&self) -> Option<Death> {
+        match self {
+            Self::Returned => None,
+            Self::Panicked { death, .. } => *death,
+            Self::Died(death) => Some(*death),
+        }
+    }
+
     /// The thread's life afterwards. Nobody is left to see the end of a thread that died.
     pub fn life(&self) -> Life {
         match self {
@@ -84,6 +96,8 @@ impl std::fmt::Display for Divergence {
 pub enum Outcome {
     Completed,
     Deadlock,
+    /// A thread spins, and no other can change what it reads.
+    Livelock,
     Panic,
     Crash(Death),
     /// It reached the most events that it was allowed.
@@ -117,6 +131,7 @@ impl Outcome {
         match self {
             Self::Completed => "completed",
             Self::Deadlock => "deadlock",
+            Self::Livelock => "livelock",
             Self::Panic => "panic",
             Self::Crash(_) => "crash",
             Self::Limit => "limit",
@@ -127,7 +142,7 @@ impl Outcome {
 
     /// Whether the program itself went wrong.
     pub fn is_failure(&self) -> bool {
-        matches!(self, Self::Deadlock | Self::Panic | Self::Crash(_))
+        matches!(self, Self::Deadlock | Self::Livelock | Self::Panic | Self::Crash(_))
     }
 
     /// Whether the program can do nothing more after the trace's last event.

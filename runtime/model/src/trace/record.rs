@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{End, Fault, Outcome};
 use crate::{
-    Catalog, ConditionId, Event, ObjectId, ObjectKind, Op, OpKind, Origin, Place, PlaceId, ThreadId,
+    Attempt, Catalog, ConditionId, Event, ObjectId, ObjectKind, Op, OpKind, Origin, Patience,
+    Phase, Place, PlaceId, Port, Ports, ThreadId, Way,
 };
 
 /// One line. Declarations are rare and boxed, so that an event stays small.
@@ -66,9 +67,23 @@ pub struct OpRecord<'a> {
     pub then: Option<ObjectId>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub text: Option<Cow<'a, str>>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub port: Port,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub ports: Ports,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub number: u32,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub patience: Patience,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub way: Way,
     pub place: PlaceId,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub value: Option<Cow<'a, str>>,
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
 }
 
 impl Record<'static> {
@@ -100,7 +115,12 @@ impl<'a> OpRecord<'a> {
             object: event.op.object(),
             child: event.op.other_thread(),
             condition: event.op.condition(),
-            then: event.op.then_p(),
+            then: event.op.second_object(),
+            port: event.op.port().unwrap_or_default(),
+            ports: event.op.ports().unwrap_or_default(),
+            number: event.op.number().unwrap_or_default(),
+            patience: event.op.patience(),
+            way: event.way,
             text: event.op.text().map(|text| catalog[text].into()),
             place: event.place,
             value: value.map(Cow::from),
@@ -118,29 +138,67 @@ impl<'a> OpRecord<'a> {
         let child = || catalog.known_thread(self.child.ok_or_else(|| missing("child"))?);
         let condition =
             || catalog.known_condition(self.condition.ok_or_else(|| missing("condition"))?);
+        let then = || catalog.known_object(self.then.ok_or_else(|| missing("then"))?);
+        let (patience, kind) = (self.patience, object().ok().map(|object| catalog[object].kind));
+        let or_try = |attempt| match (object()?, patience) {
+            (object, Patience::Endless) => Ok(Op::Try(object, attempt, patience).blocking()),
+            (object, _) => Ok(Op::Try(object, attempt, patience)),
+        };
+        let is_monitor = matches!(kind, Some(ObjectKind::Monitor { .. }));
         let op = match self.op {
             OpKind::Spawn => Op::Spawn(child()?),
-            OpKind::Join => Op::Join(child()?),
-            OpKind::P => Op::P(object()?),
-            OpKind::V => match self.then {
-                Some(next) => Op::Vp(object()?, catalog.known_object(next)?),
-                None => Op::V(object()?),
+            OpKind::Join if patience == Patience::Endless => Op::Join(child()?),
+            OpKind::Join => Op::TryJoin(child()?),
+            OpKind::Quit => Op::Quit,
+            OpKind::Yield => Op::Yield,
+            OpKind::Draw => Op::Draw(self.number),
+            OpKind::Spin => Op::Spin(self.number),
+            OpKind::LeaveLoop => Op::LeaveLoop(self.number),
+            OpKind::P => or_try(Attempt::P)?,
+            OpKind::V if self.then.is_some() => Op::Vp(object()?, then()?),
+            OpKind::V => Op::V(object()?),
+            OpKind::Lock => or_try(Attempt::Lock)?,
+            OpKind::ReadLock => or_try(Attempt::ReadLock)?,
+            OpKind::Unlock => match kind {
+                Some(ObjectKind::Lock | ObjectKind::RecursiveLock) => Op::Unlock(object()?),
+                _ => Op::Free(object()?),
             },
-            OpKind::Lock => Op::Lock(object()?),
-            OpKind::Unlock => Op::Unlock(object()?),
+            OpKind::Peek => Op::Peek(object()?),
             OpKind::Enter => Op::Enter(object()?, text("text")?),
-            OpKind::Reenter => Op::Reenter(object()?),
+            OpKind::Reenter if is_monitor => Op::Reenter(object()?),
             OpKind::Resume => Op::Resume(object()?),
-            OpKind::Wait => Op::Wait(object()?, condition()?),
-            OpKind::Signal => Op::Signal(object()?, condition()?),
-            OpKind::SignalAll => Op::SignalAll(object()?, condition()?),
+            OpKind::Wait if is_monitor => Op::Wait(object()?, condition()?),
+            OpKind::Signal if is_monitor => Op::Signal(object()?, condition()?),
+            OpKind::SignalAll if is_monitor => Op::SignalAll(object()?, condition()?),
             OpKind::SignalAndExit => Op::SignalAndExit(object()?, condition()?),
             OpKind::Exit => Op::Exit(object()?),
             OpKind::Comm => Op::Comm(object()?, text("text")?),
+            OpKind::Wait => Op::Cond(Phase::Wait, object()?, then()?, patience),
+            OpKind::Wake => Op::Cond(Phase::Wake, object()?, then()?, patience),
+            OpKind::Release => Op::Cond(Phase::Release, then()?, object()?, patience),
+            OpKind::Reenter => Op::Cond(Phase::Relock, then()?, object()?, patience),
+            OpKind::Signal => Op::Notify(object()?),
+            OpKind::SignalAll => Op::NotifyAll(object()?),
             OpKind::Read => Op::Read(object()?),
             OpKind::Write => Op::Write(object()?),
+            OpKind::Update => Op::Update(object()?),
+            OpKind::Arrive => Op::Arrive(object()?),
+            OpKind::Depart => Op::Depart(object()?),
+            OpKind::Park => or_try(Attempt::Park)?,
+            OpKind::Unpark => Op::Unpark(object()?),
+            OpKind::Send if patience == Patience::Endless => Op::Send(object()?, self.port),
+            OpKind::Send => or_try(Attempt::Send)?,
+            OpKind::Receive => or_try(Attempt::Receive)?,
+            OpKind::AddSender => Op::AddSender(object()?),
+            OpKind::DropSender => Op::DropSender(object()?),
+            OpKind::DropReceiver => Op::DropReceiver(object()?),
+            OpKind::Select => Op::Select(object()?, self.ports, patience),
+            OpKind::Accept => Op::Accept(object()?, patience),
+            OpKind::Call => Op::Call(object()?, self.port),
+            OpKind::Reply => Op::Reply(object()?, child()?),
+            OpKind::Return => Op::Return(object()?),
         };
-        Ok(Event { thread, op, place })
+        Ok(Event { thread, op, place, way: self.way })
     }
 }
 

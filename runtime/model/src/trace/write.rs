@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use super::{OpRecord, Outcome, Record, Trace};
-use crate::{ConditionId, Op, PlaceId, ThreadId};
+use crate::{ConditionId, PlaceId, ThreadId};
 
 /// Writes one value as a line of JSON.
 pub fn write_line(out: &mut impl Write, value: &impl Serialize) -> io::Result<()> {
@@ -40,7 +40,7 @@ impl Trace {
         };
         for id in self.ids() {
             let event = self[id];
-            if let Op::Join(joined) = event.op {
+            if let Some(joined) = event.joined() {
                 end_of(joined).map(&mut put).transpose()?;
             }
             put(Record::Event(OpRecord::new(catalog, event, self.value_set_by(id))))?;

@@ -1,7 +1,7 @@
 //! Why a thread is blocked: the chain of owners and missing signals, down to its root.
 
 use super::{phrase, report};
-use crate::{Cursor, EventId, EventList, Obstacle, Op, Status, ThreadId, Trace, Wait};
+use crate::{Cursor, EventId, EventList, Obstacle, Op, OpKind, Status, ThreadId, Trace, Wait};
 
 /// One sentence for each link of the chain. The last one names the root.
 pub fn explain(trace: &Trace, cursor: &Cursor, thread: ThreadId) -> Vec<String> {
@@ -55,13 +55,32 @@ fn helper(
     lines: &mut Vec<String>,
 ) -> Option<ThreadId> {
     let names = trace.names();
-    let object = wait.request.op.object()?;
-    let (needed, supplies): (_, &dyn Fn(Op) -> bool) = match wait.obstacle {
-        Obstacle::NoSignal(condition) => (format!("signal on {}", &names[condition]), &move |op| {
-            op.signalled() == Some(condition)
-        }),
-        Obstacle::AlreadyOne => (format!("P on {}", &names[object]), &|op| matches!(op, Op::P(_))),
-        _ => (format!("V on {}", &names[object]), &|op| matches!(op, Op::V(_) | Op::Vp(..))),
+    let object = match wait.obstacle {
+        Obstacle::NotNotified(condvar) => condvar,
+        Obstacle::NoChange => *wait.watched.last()?,
+        _ => wait.request.op.object()?,
+    };
+    let on = &names[object];
+    let (needed, kinds): (_, &[OpKind]) = match wait.obstacle {
+        Obstacle::NoSignal(condition) => (format!("signal on {}", &names[condition]), &[]),
+        Obstacle::NotNotified(_) => {
+            (format!("notification on {on}"), &[OpKind::Signal, OpKind::SignalAll])
+        }
+        Obstacle::AlreadyOne => (format!("P on {on}"), &[OpKind::P]),
+        Obstacle::Latecomers => (format!("arrival at {on}"), &[OpKind::Arrive]),
+        Obstacle::NoToken => ("unpark of it".to_owned(), &[OpKind::Unpark]),
+        Obstacle::Full => (format!("receive from {on}"), &[OpKind::Receive]),
+        Obstacle::Empty => (format!("message to {on}"), &[OpKind::Send, OpKind::Call]),
+        Obstacle::NotAccepting => (format!("select of {on}"), &[OpKind::Select]),
+        Obstacle::NoChange => (
+            format!("change of {on}"),
+            &[OpKind::Write, OpKind::Update, OpKind::Unlock, OpKind::Send, OpKind::V],
+        ),
+        _ => (format!("V on {on}"), &[OpKind::V]),
+    };
+    let supplies = |op: Op| match wait.obstacle {
+        Obstacle::NoSignal(condition) => op.signalled() == Some(condition),
+        _ => kinds.contains(&op.kind()),
     };
     let events = &trace.object(object).events;
     let (past, future) = events.split_at(events.count_before(cursor.position()));

@@ -1,6 +1,8 @@
 //! The model in plain words, shared by the library's reports, the command line and the window.
 
 pub mod blocked;
+pub mod hazard;
+mod message;
 pub mod phrase;
 pub mod race;
 pub mod report;

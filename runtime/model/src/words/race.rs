@@ -1,24 +1,32 @@
 //! Races in words: what a change is called, and why one is not possible.
 
 use super::phrase;
-use crate::{Asked, Change, Cursor, EventId, EventList, Future, Op, Refusal, Trace};
+use crate::{Asked, Change, Cursor, EventId, EventList, Future, Op, Refusal, Trace, Way};
 
 /// `consumer-2 before consumer-1 at event 7`.
 pub fn label(trace: &Trace, changes: &[Change]) -> String {
     let names = trace.names();
     let one = |change: &Change| {
-        let (winner, loser) = (trace.asked_after(change.winner).0, trace[change.loser].thread);
-        format!("{} before {} at event {}", &names[winner], &names[loser], change.loser)
+        let (winner, loser, at) =
+            (&names[change.favours(trace)], &names[trace[change.loser].thread], change.loser);
+        match change.way {
+            None => format!("{winner} before {loser} at event {at}"),
+            Some(Way::Drew(number)) => format!("{loser} draws {number} at event {at}"),
+            Some(Way::Spurious) => format!("{loser} wakes spuriously from event {at}"),
+            Some(_) => format!("{winner} is woken at event {at}"),
+        }
     };
     changes.iter().map(one).collect::<Vec<_>>().join(", ")
 }
 
-/// `consumer-2 (event 12)`, or `consumer-2 (never completes)`.
-pub fn rival(trace: &Trace, rival: Asked) -> String {
-    let who = &trace.names()[trace.asked_after(rival).0];
-    match rival {
-        Asked::Completed(event) => format!("{who} (event {event})"),
-        Asked::Pending(_) => format!("{who} (not granted in this run)"),
+/// `consumer-2 (event 12)`, `consumer-2 (not granted in this run)`, or the other choice.
+pub fn rival(trace: &Trace, change: Change) -> String {
+    let who = &trace.names()[change.favours(trace)];
+    match (change.way, change.winner) {
+        (Some(Way::Drew(number)), _) => format!("drawing {number}"),
+        (Some(_), _) => format!("waking {who}"),
+        (None, Asked::Completed(event)) => format!("{who} (event {event})"),
+        (None, Asked::Pending(_)) => format!("{who} (not granted in this run)"),
     }
 }
 
@@ -28,6 +36,12 @@ pub fn never_races(op: Op) -> String {
         Op::Spawn(_) | Op::Join(_) => "A spawn or a join never races.".to_owned(),
         Op::Resume(_) => "A resume is a forced hand-over, so it never races.".to_owned(),
         Op::Unlock(_) => "Only the owner can unlock, so an unlock never races.".to_owned(),
+        Op::Depart(_) | Op::Return(_) | Op::Spin(_) => {
+            "This follows from the event that ends its wait, so it never races.".to_owned()
+        }
+        _ if op.object().is_none() || matches!(op, Op::AddSender(_) | Op::Reply(..)) => {
+            "Its order among other threads' events changes nothing, so it never races.".to_owned()
+        }
         _ => "Only the thread inside can do this, so it never races; its entry may.".to_owned(),
     }
 }
@@ -52,8 +66,9 @@ pub fn why_not(trace: &Trace, change: Change) -> String {
         return never_races(request.op);
     }
     let future = Future::of(trace, change.loser);
-    if let Op::Reenter(_) = request.op {
-        match waking_signal(trace, change.winner) {
+    if request.op.needs_waking() {
+        match trace.waker(change.winner) {
+            None if change.winner.event().is_some() => {}
             None => return format!("{who} is never signalled, so it never asks to re-enter."),
             Some(signal) if signal == change.loser => {
                 return format!("{who} asks to re-enter only after this signal.");
@@ -73,8 +88,13 @@ pub fn why_not(trace: &Trace, change: Change) -> String {
     if loser.op.object() != request.op.object() {
         return format!("This {this} is not on {on}, so the two do not race.");
     }
-    if !loser.op.conflicts_with(request.op) {
-        return "Two reads do not conflict, so their order changes nothing.".to_owned();
+    if !catalog.conflict(loser, request) {
+        let two = if loser.op == request.op && matches!(loser.op, Op::Read(_)) {
+            "Two reads"
+        } else {
+            "These two"
+        };
+        return format!("{two} do not conflict, so their order changes nothing.");
     }
     let before = Cursor::at(trace, change.loser.index());
     let verdict =
@@ -97,17 +117,6 @@ fn noun(op: Op) -> &'static str {
     }
 }
 
-fn waking_signal(trace: &Trace, reentry: Asked) -> Option<EventId> {
-    let (thread, wait) = trace.asked_after(reentry);
-    let (wait, monitor) = (wait?, trace[wait?].op.object()?);
-    let mut state = Cursor::at(trace, wait.number()).state()[monitor].clone();
-    let events = &trace.object(monitor).events;
-    events[events.count_before(wait.number())..].iter().copied().find(|&id| {
-        state.complete(trace[id].thread, trace[id].op);
-        state.as_monitor().is_some_and(|monitor| monitor.woken().contains(&thread))
-    })
-}
-
 /// One sentence on why no request of a thread is in an event's race set.
 pub fn why_not_thread(trace: &Trace, loser: EventId, thread: crate::ThreadId) -> String {
     let (event, who) = (trace[loser], &trace.names()[thread]);
@@ -120,10 +129,10 @@ pub fn why_not_thread(trace: &Trace, loser: EventId, thread: crate::ThreadId) ->
     let own = &trace.thread(thread).events;
     let later = own[own.count_before(loser.number())..].iter().map(|&id| Asked::Completed(id));
     let competes = |&asked: &Asked| {
-        trace.asked(asked).is_some_and(|request| request.op.conflicts_with(event.op))
+        trace.asked(asked).is_some_and(|request| trace.catalog().conflict(request, event))
     };
     match later.chain([Asked::Pending(thread)]).find(competes) {
-        Some(winner) => why_not(trace, Change { loser, winner }),
+        Some(winner) => why_not(trace, Change::new(loser, winner)),
         None => format!(
             "{who} asks for nothing later that conflicts with it on {}.",
             phrase::operand(trace.catalog(), event.op)

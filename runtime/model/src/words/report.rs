@@ -20,8 +20,20 @@ pub fn blocked_threads(catalog: &Catalog, state: &State) -> Vec<String> {
     lines
 }
 
-/// One sentence on a deadlocked state.
+/// One sentence on a state that is deadlocked or livelocked.
 pub fn deadlock(catalog: &Catalog, state: &State) -> String {
+    if state.is_livelocked() {
+        let spinners: Vec<_> = state
+            .waits()
+            .filter(|wait| wait.obstacle == crate::Obstacle::NoChange)
+            .map(|wait| wait.thread)
+            .collect();
+        let spin = if spinners.len() == 1 { "spins" } else { "spin" };
+        return format!(
+            "Livelock: {} {spin}, and no thread is left to write.",
+            phrase::threads(catalog, &spinners)
+        );
+    }
     match state.wait_cycle().as_deref() {
         Some(&[only]) => {
             format!("Deadlock: {} waits for what it holds itself.", &catalog.names()[only])
@@ -36,9 +48,12 @@ pub fn thread_end(trace: &Trace, thread: ThreadId) -> Option<String> {
     let who = &trace.names()[thread];
     Some(match trace.thread(thread).end.as_ref()? {
         End::Returned => format!("{who} has ended."),
-        End::Panicked { message, at } => {
+        End::Panicked { message, at, .. } => {
             let at = at.as_ref().map_or(String::new(), |at| format!(" at {at}"));
             format!("{who} panicked{at}: {}.", message.trim_end_matches(['.', '\n']))
+        }
+        End::Died(crate::Death::Exit(0)) if trace.last_state().has_quit() => {
+            "The run completed.".to_owned()
         }
         End::Died(death) => {
             let last = trace.thread(thread).events.last().map(|&event| trace[event].place);
@@ -54,7 +69,7 @@ pub fn outcome(trace: &Trace) -> String {
     let of_culprit = || of_thread(trace.culprit().map(|culprit| culprit.0));
     match trace.outcome() {
         Outcome::Completed => of_culprit().unwrap_or_else(|| "The run completed.".to_owned()),
-        Outcome::Deadlock => deadlock(trace.catalog(), trace.last_state()),
+        Outcome::Deadlock | Outcome::Livelock => deadlock(trace.catalog(), trace.last_state()),
         Outcome::Panic => of_thread(trace.first_panic()).unwrap_or_default(),
         Outcome::Crash(death) => of_culprit().unwrap_or_else(|| format!("The program {death}.")),
         Outcome::Limit => "The run was stopped at the limit on events.".to_owned(),

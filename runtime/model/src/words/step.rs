@@ -2,8 +2,8 @@
 
 use super::{phrase, report};
 use crate::{
-    ConditionId, Cursor, Discipline, EventId, Life, MonitorState, ObjectId, ObjectState, Op, State,
-    ThreadId, Trace,
+    ConditionId, Cursor, Discipline, EventId, Life, MonitorState, ObjectId, ObjectState, Op, Phase,
+    State, ThreadId, Trace, Way,
 };
 
 /// Tells an event, and what became of its thread by the end of the step.
@@ -40,9 +40,30 @@ impl Step<'_> {
     fn deed(&self) -> String {
         let (event, catalog) = (self.trace[self.id], self.trace.catalog());
         let (who, on) = (self.name(event.thread), phrase::operand(catalog, event.op));
+        if let Some(deed) = super::message::deed(self.trace, self.id, self.before) {
+            return deed;
+        }
         let Some(object) = event.op.object() else {
-            return match event.op {
-                Op::Spawn(_) => format!("{who} spawned {on}."),
+            return match (event.op, event.way) {
+                (Op::Spawn(_), _) => format!("{who} spawned {on}."),
+                (Op::Quit, _) => {
+                    format!("{who} ended the process, and with it every other thread.")
+                }
+                (Op::Yield, _) => {
+                    format!("{who} spins on plain memory, and has let the others go first.")
+                }
+                (Op::Spin(count), _) => format!(
+                    "{who} has spun through {}, and something has changed.",
+                    phrase::count(count as usize, "more read")
+                ),
+                (Op::LeaveLoop(count), _) => format!(
+                    "{who} left its loop after {} of unchanged values.",
+                    phrase::count(count as usize, "more read")
+                ),
+                (Op::Draw(bound), Way::Drew(number)) => {
+                    format!("{who} drew {number}, of the numbers below {bound}.")
+                }
+                (_, Way::GaveUp) => format!("{who} found that {on} has not ended yet."),
                 _ => format!("{who} joined {on}, which has ended."),
             };
         };
@@ -53,7 +74,37 @@ impl Step<'_> {
         }
         let level = after.level();
         let value = self.trace.value_at(object, self.id.number()).unwrap_or("its value");
-        match (event.op, after) {
+        if let Some(deed) = self.wait_deed(object) {
+            return deed;
+        }
+        match (event.op.blocking(), after) {
+            (Op::Read(_), ObjectState::Lock(once)) => format!(
+                "{who} found {on} {}initialised.",
+                if once.is_done() { "" } else { "not yet " }
+            ),
+            (Op::Write(_), ObjectState::Lock(_)) => format!("{who} has initialised {on}."),
+            (blocking, _) if event.way == Way::GaveUp => {
+                let gave_up =
+                    if event.op.can_time_out() { "timed out waiting" } else { "tried and failed" };
+                format!("{who} {gave_up} to {}.", phrase::action(catalog, blocking))
+            }
+            (Op::Peek(_), _) => format!("{who} found {on} at {level}."),
+            (Op::Park(_), _) => format!("{who} used its token, and returns from park."),
+            (Op::Unpark(_), _) => format!("{who} set {on}.{}", self.unblocked(object)),
+            (Op::ReadLock(_), _) => format!(
+                "{who} locked {on} for reading, which makes {}.",
+                phrase::count(level as usize, "reader")
+            ),
+            (Op::Free(_), ObjectState::Lock(lock)) if level > 0 && lock.owner().is_none() => {
+                format!(
+                    "{who} unlocked {on}, which leaves {}.",
+                    phrase::count(level as usize, "reader")
+                )
+            }
+            (Op::Update(_), _) if event.way == Way::Unchanged => {
+                format!("{who} tried to update {on}, which stays {value}.")
+            }
+            (Op::Update(_), _) => format!("{who} updated {on} to {value}, in one step."),
             (Op::P(_), _) => format!("{who} did P on {on}, which falls to {level}."),
             (Op::V(_) | Op::Vp(..), _) => {
                 format!("{who} did V on {on}, which rises to {level}.{}", self.unblocked(object))
@@ -67,6 +118,50 @@ impl Step<'_> {
             (Op::Read(_), _) => format!("{who} read {value} from {on} (version {level})."),
             _ => format!("{who} wrote {value} to {on}, making version {level}."),
         }
+    }
+
+    /// The events of a condition variable or a barrier.
+    fn wait_deed(&self, object: ObjectId) -> Option<String> {
+        let (event, waiters) = (self.trace[self.id], self.before[object].waiters());
+        let (who, on) = (self.name(event.thread), &self.trace.names()[object]);
+        Some(match (event.op, event.way) {
+            (Op::Cond(Phase::Wait, ..), Way::Spurious) => {
+                format!("{who} waits on {on}, and will wake for no reason.")
+            }
+            (Op::Cond(Phase::Wait, ..), _) => format!("{who} joins the queue of {on}."),
+            (Op::Cond(Phase::Release, ..), _) => {
+                format!("{who} gives up {on} while it waits.{}", self.unblocked(object))
+            }
+            (Op::Cond(Phase::Wake, ..), Way::GaveUp) => {
+                format!("{who} timed out on {on}, and leaves its queue.")
+            }
+            (Op::Cond(Phase::Wake, ..), _) => {
+                format!("{who} was woken on {on} before its time was up.")
+            }
+            (Op::Cond(Phase::Relock, ..), _) => {
+                format!("{who} has {on} again, and returns from its wait.")
+            }
+            (Op::Notify(_) | Op::NotifyAll(_), _) if waiters.is_empty() => {
+                format!("{who} notified {on}. Nobody was waiting, so the notification is lost.")
+            }
+            (Op::Notify(_), Way::With(woken)) => {
+                let choice =
+                    if waiters.len() > 1 { ", though any waiter could have been" } else { "" };
+                format!(
+                    "{who} notified {on}. {} is woken{choice}, and races with callers for the mutex.",
+                    self.name(woken)
+                )
+            }
+            (Op::NotifyAll(_), _) => {
+                format!("{who} notified all on {on}, which wakes {}.", self.list(waiters))
+            }
+            (Op::Arrive(_), Way::Closed) => {
+                format!("{who} is the last to arrive at {on}, so all go on.")
+            }
+            (Op::Arrive(_), _) => format!("{who} arrived at {on}."),
+            (Op::Depart(_), _) => format!("{who} left {on}."),
+            _ => return None,
+        })
     }
 
     fn unblocked(&self, object: ObjectId) -> String {
@@ -170,7 +265,10 @@ impl Step<'_> {
             return report::thread_end(self.trace, thread);
         }
         let wait = state.wait(thread)?;
-        let already_told = matches!(wait.request.op, Op::Reenter(_) | Op::Resume(_));
+        let already_told = matches!(
+            wait.request.op,
+            Op::Reenter(_) | Op::Resume(_) | Op::Cond(..) | Op::Accept(..)
+        );
         let who = if event.op.spawned().is_some() { self.name(thread) } else { "It" };
         (!already_told)
             .then(|| format!("{who} now {}.", phrase::waits(self.trace.catalog(), &wait)))

@@ -38,7 +38,7 @@ impl Controller {
     const FAILED_TO_RECORD: u8 = 2;
 
     /// The process is ending under the run's feet. This may be a signal handler.
-    pub fn process_is_dying(&self, death: Death) {
+    pub fn process_is_dying(&self, death: Death, panic: Option<End>) {
         // The dying thread may hold the lock itself; the journal then stays as it is.
         const TRIES: usize = 1000;
         let locked = (0..TRIES).find_map(|_| {
@@ -50,7 +50,7 @@ impl Controller {
             && ledger.state.threads().any(|known| known == thread)
             && ledger.state.status(thread) == Status::Running
         {
-            ledger.end(thread, End::Died(death));
+            ledger.end(thread, panic.unwrap_or(End::Died(death)));
         }
         match death {
             Death::Signal(_) => {

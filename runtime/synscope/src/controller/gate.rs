@@ -4,6 +4,7 @@ use std::sync::{
     Condvar, Mutex, PoisonError,
     atomic::{AtomicU8, Ordering},
 };
+use std::time::Instant;
 
 const SHUT: u8 = 0;
 const OPEN: u8 = 1;
@@ -30,18 +31,33 @@ impl Gate {
     }
 
     pub fn pass(&self) {
+        self.pass_by(None);
+    }
+
+    /// Returns false if the gate is still shut at the deadline.
+    pub fn pass_by(&self, deadline: Option<Instant>) -> bool {
         // The turn often comes back within microseconds, far sooner than a sleeper could wake.
         const YIELDS: usize = 30;
         for _ in 0..YIELDS {
             if self.try_pass() {
-                return;
+                return true;
+            }
+            if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+                return false;
             }
             std::thread::yield_now();
         }
         let mut sleep = self.sleep.lock().unwrap_or_else(PoisonError::into_inner);
         let _ = self.state.compare_exchange(SHUT, SLEEPING, Ordering::Relaxed, Ordering::Relaxed);
         while !self.try_pass() {
-            sleep = self.wake.wait(sleep).unwrap_or_else(PoisonError::into_inner);
+            sleep = match deadline.map(|deadline| deadline.checked_duration_since(Instant::now())) {
+                None => self.wake.wait(sleep).unwrap_or_else(PoisonError::into_inner),
+                Some(Some(left)) => {
+                    self.wake.wait_timeout(sleep, left).unwrap_or_else(PoisonError::into_inner).0
+                }
+                Some(None) => return false,
+            };
         }
+        true
     }
 }

@@ -64,7 +64,7 @@ impl Leash {
             let mut ready = state.threads().filter_map(|thread| state.ready(thread));
             proposed.op.can_race()
                 && ready.any(|other| {
-                    other.thread != proposed.thread && other.op.conflicts_with(proposed.op)
+                    other.thread != proposed.thread && catalog.conflict(other, proposed)
                 })
         };
         let mut hit = None;

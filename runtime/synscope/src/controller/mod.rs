@@ -23,18 +23,31 @@ pub(crate) use leash::Leash;
 pub(crate) use parallel::Parallel;
 pub(crate) use seat::Seat;
 pub(crate) use serial::{Serial, Tail};
-use synscope_model::{Death, End, Outcome, ThreadId, link::Order};
+use synscope_model::{Death, End, Outcome, PlaceId, ThreadId, link::Order};
 
 use crate::{
-    context,
+    caller::Caller,
+    context::{self, Context},
     ledger::Ledger,
     os::{self, Link},
+    spin::Rereads,
 };
 
 /// Every scheduling choice is made behind this trait.
 pub(crate) trait Scheduler: Send {
     /// A running thread has made a request or has ended.
     fn stopped(&mut self, floor: &mut Floor, thread: ThreadId) -> Progress;
+
+    /// A thread's timed operation has waited for as long as it would.
+    fn timed_out(&mut self, _floor: &mut Floor, _thread: ThreadId) -> Progress {
+        Progress::GoesOn
+    }
+
+    /// Whether sleeps and time-outs take real time.
+    fn keeps_time(&self) -> bool;
+
+    /// What to do about a thread that begins to spin. With `None`, its reads stay events.
+    fn rereads(&self, ledger: &Ledger, thread: ThreadId, place: PlaceId) -> Option<Rereads>;
 
     /// The debugger has spoken.
     fn ordered(&mut self, _floor: &mut Floor, _order: Order) -> Progress {
@@ -83,6 +96,9 @@ struct Core {
 pub(crate) struct Controller {
     core: Mutex<Core>,
     pub keeps_values: bool,
+    pub keeps_time: bool,
+    /// The operation outside `run` with which it began. It then lasts until the process exits.
+    pub began_by_itself: Option<Caller>,
     delay_seed: Option<u64>,
     /// Opens when every thread has ended.
     all_ended: Gate,
@@ -94,13 +110,16 @@ impl Controller {
         scheduler: Box<dyn Scheduler>,
         link: Option<Link>,
         delay_seed: Option<u64>,
+        began_by_itself: Option<Caller>,
     ) -> Arc<Self> {
-        let keeps_values = ledger.is_recording();
+        let (keeps_values, keeps_time) = (ledger.is_recording(), scheduler.keeps_time());
         let core =
             Core { floor: Floor { ledger, link, gates: Vec::new() }, scheduler, outcome: None };
         Arc::new(Self {
             core: Mutex::new(core),
             keeps_values,
+            keeps_time,
+            began_by_itself,
             delay_seed,
             all_ended: Gate::default(),
         })
@@ -109,7 +128,7 @@ impl Controller {
     /// Runs the main thread's body on the calling thread, and waits for all the others.
     pub fn run_main(self: &Arc<Self>, life: impl FnOnce() -> End) -> Outcome {
         let seat = Rc::new(Seat::new(self.clone(), ThreadId::MAIN));
-        seat.end(context::seated(&seat, life));
+        seat.end(context::within(Context::Seated(seat.clone()), life));
         self.all_ended.pass();
         self.lock().outcome.clone().unwrap_or_default()
     }
@@ -118,19 +137,15 @@ impl Controller {
     pub fn host(
         self: Arc<Self>,
         thread: ThreadId,
-        name: Option<&str>,
+        builder: std::thread::Builder,
         life: context::Life,
     ) -> io::Result<std::thread::JoinHandle<()>> {
         let gate = self.lock().floor.gate(thread);
-        let mut builder = std::thread::Builder::new();
-        if let Some(name) = name {
-            builder = builder.name(name.replace('\0', ""));
-        }
         builder.spawn(move || {
             let _signal_stack = self.keeps_values.then(os::SignalStack::install);
             let seat = Rc::new(Seat::new(self, thread));
             gate.pass();
-            seat.end(context::seated(&seat, life));
+            seat.end(context::within(Context::Seated(seat.clone()), life));
         })
     }
 
@@ -158,7 +173,7 @@ impl Controller {
         core: &mut Core,
         act: impl FnOnce(&mut dyn Scheduler, &mut Floor) -> Progress,
     ) {
-        if core.outcome.is_some() {
+        if core.outcome.is_some() || core.floor.ledger.state.has_quit() {
             return;
         }
         match act(&mut *core.scheduler, &mut core.floor) {

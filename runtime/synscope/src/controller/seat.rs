@@ -1,11 +1,15 @@
 //! One thread's side of the controller.
 
-use std::{cell::RefCell, sync::Arc, time::Duration};
+use std::{
+    cell::RefCell,
+    sync::{Arc, MutexGuard},
+    time::{Duration, Instant},
+};
 
-use synscope_model::{End, Op, ThreadId};
+use synscope_model::{End, Op, Patience, ThreadId};
 
-use super::{Controller, gate::Gate};
-use crate::ledger::{Caller, Ledger};
+use super::{Controller, Core, gate::Gate};
+use crate::{ask::Ask, context::Attempt, ledger::Ledger};
 
 pub(crate) struct Seat {
     pub controller: Arc<Controller>,
@@ -15,7 +19,7 @@ pub(crate) struct Seat {
 }
 
 impl Seat {
-    pub(super) fn new(controller: Arc<Controller>, thread: ThreadId) -> Self {
+    pub fn new(controller: Arc<Controller>, thread: ThreadId) -> Self {
         let (gate, key) = {
             let floor = &mut controller.lock().floor;
             (floor.gate(thread), floor.ledger.catalog[thread].key)
@@ -29,29 +33,65 @@ impl Seat {
         act(&mut self.controller.lock().floor.ledger, self.thread)
     }
 
-    pub fn perform<T>(
+    #[inline]
+    pub fn attempt(
         &self,
-        caller: Caller,
-        value: Option<String>,
-        op: impl FnOnce(&mut Ledger) -> Op,
-        effect: impl FnOnce() -> T,
-    ) -> Result<T, String> {
+        ask: &mut Ask<'_>,
+        op: impl FnOnce(&mut Ledger) -> Option<Op>,
+    ) -> Result<Attempt, String> {
         let mut core = self.controller.lock();
         let op = op(&mut core.floor.ledger);
+        self.request(core, ask, op)
+    }
+
+    fn request<'a>(
+        &'a self,
+        mut core: MutexGuard<'a, Core>,
+        ask: &mut Ask<'_>,
+        op: Option<Op>,
+    ) -> Result<Attempt, String> {
+        let Core { floor, scheduler, .. } = &mut *core;
+        let verdict = floor.ledger.screen(self.thread, op, ask, |ledger, place| {
+            scheduler.rereads(ledger, self.thread, place)
+        });
+        let op = match Attempt::after(verdict, op) {
+            Ok(attempt) => {
+                // A spinner must not keep the others from the controller.
+                drop(core);
+                if self.controller.keeps_time && op.is_some() {
+                    std::thread::yield_now();
+                }
+                return Ok(attempt);
+            }
+            Err(op) => op,
+        };
         if let Some(delay) = self.delay_before(op) {
             drop(core);
             std::thread::sleep(delay);
             core = self.controller.lock();
         }
-        core.floor.ledger.ask(self.thread, op, caller, value)?;
+        // SAFETY: this thread stays in this function until its request has completed.
+        unsafe { core.floor.ledger.ask(self.thread, op, ask) }?;
         self.controller
             .schedule(&mut core, |scheduler, floor| scheduler.stopped(floor, self.thread));
         if !self.gate.try_pass() {
-            // An operation that never blocks gets here only in a replay, where it then runs alone.
             drop(core);
+            let can_give_up = self.controller.keeps_time
+                && (op.patience() != Patience::Endless || op.follows_all());
+            self.wait(Instant::now().checked_add(ask.wait).filter(|_| can_give_up));
+            core = self.controller.lock();
+        }
+        Ok(Attempt::Answered(core.floor.ledger.answer(self.thread)))
+    }
+
+    fn wait(&self, deadline: Option<Instant>) {
+        if !self.gate.pass_by(deadline) {
+            self.controller.schedule(&mut self.controller.lock(), |scheduler, floor| {
+                floor.ledger.end_patience(self.thread);
+                scheduler.timed_out(floor, self.thread)
+            });
             self.gate.pass();
         }
-        Ok(effect())
     }
 
     pub(super) fn end(&self, how: End) {
@@ -65,7 +105,11 @@ impl Seat {
     /// to start a thread, so that threads overtake each other.
     fn delay_before(&self, op: Op) -> Option<Duration> {
         const LONGEST_MICROS: u64 = 1000;
-        let mut random = self.delays.as_ref().filter(|_| op.can_race())?.borrow_mut();
+        let mut random = self
+            .delays
+            .as_ref()
+            .filter(|_| op.can_race() && op.kind() != synscope_model::OpKind::Unlock)?
+            .borrow_mut();
         (random.u8(..4) > 0).then(|| Duration::from_micros(random.u64(..LONGEST_MICROS)))
     }
 }

@@ -3,13 +3,18 @@
 use std::collections::VecDeque;
 
 use synscope_model::{
-    Death, Event, EventId, Follower, Header, MOST_EVENTS, Outcome, ThreadId, Trace, divergence,
+    Death, Event, EventId, Follower, Header, MOST_EVENTS, Outcome, PlaceId, ThreadId, Trace,
+    divergence,
     link::{Notice, Order},
     search::Script,
 };
 
 use super::{Floor, Leash, Progress, Scheduler};
-use crate::{ledger::Ledger, policy::Policy};
+use crate::{
+    ledger::Ledger,
+    policy::{self, Policy},
+    spin::Rereads,
+};
 
 /// What to do at the end of a trace that stops before its run does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -177,9 +182,10 @@ impl Serial {
         }
         let mut planned_threads = planned.into_iter().flat_map(Event::set_running);
         for thread in event.set_running() {
-            let known = planned_threads
-                .next()
-                .is_none_or(|t| self.follower.knows_next_stop(t, ledger.events));
+            let known = event.op == synscope_model::Op::Quit
+                || planned_threads
+                    .next()
+                    .is_none_or(|t| self.follower.knows_next_stop(t, ledger.events));
             if ledger.state.request(thread).is_some() {
                 ledger.note_cycle(thread);
             } else if known {
@@ -225,6 +231,17 @@ impl Scheduler for Serial {
             leash.take(order, &floor.ledger);
         }
         self.advance(floor)
+    }
+
+    fn keeps_time(&self) -> bool {
+        false
+    }
+
+    fn rereads(&self, ledger: &Ledger, thread: ThreadId, place: PlaceId) -> Option<Rereads> {
+        match self.follower.foresee(thread, &ledger.state) {
+            Some(next) => Rereads::before(next),
+            None => policy::rereads(&self.script, ledger, thread, place),
+        }
     }
 
     fn outcome_of_exit(&self, ledger: &Ledger, death: Death) -> Outcome {

@@ -10,7 +10,7 @@ use std::{
     },
 };
 
-use synscope_model::Death;
+use synscope_model::{Death, End};
 
 use crate::controller::Controller;
 
@@ -63,17 +63,23 @@ pub(crate) fn exit_at_once(status: u8) -> ! {
     unsafe { libc::_exit(status.into()) }
 }
 
-fn tell(death: Death) {
+/// Whether some run of this process is being recorded or replayed.
+pub(crate) fn is_watching() -> bool {
+    ARMED.load(Ordering::SeqCst)
+}
+
+/// Closes the run's books. `panic` is the calling thread's end, if a panic of its own is the cause.
+pub(crate) fn tell(death: Death, panic: Option<End>) {
     // A forked child shares the journal's memory, and must leave it alone.
     if let Some(watched) = WATCHED.get().filter(|watched| watched.pid == std::process::id())
         && ARMED.swap(false, Ordering::SeqCst)
     {
-        watched.controller.process_is_dying(death);
+        watched.controller.process_is_dying(death, panic);
     }
 }
 
 extern "C" fn on_signal(signal: c_int, info: *mut libc::siginfo_t, context: *mut c_void) {
-    tell(Death::Signal(signal));
+    tell(Death::Signal(signal), None);
     let slot = FATAL.iter().position(|&fatal| fatal == signal);
     let previous = WATCHED.get().zip(slot).map(|(watched, slot)| watched.previous_handlers[slot]);
     // SAFETY: a handler that was installed with SA_SIGINFO takes these arguments, and the other
@@ -99,7 +105,7 @@ fn watch_for_exit() {
         fn on_exit(handler: extern "C" fn(c_int, *mut c_void), argument: *mut c_void) -> c_int;
     }
     extern "C" fn exiting(status: c_int, _: *mut c_void) {
-        tell(Death::Exit(status & 0xff));
+        crate::run::exiting(Death::Exit(status & 0xff));
     }
     // SAFETY: the declaration is glibc's, and the handler ignores its argument.
     unsafe { on_exit(exiting, ptr::null_mut()) };

@@ -10,8 +10,9 @@ use synscope_model::{
 
 use super::Stage;
 use crate::{
-    context::{self, Life},
-    ledger::{Caller, Ledger},
+    caller::Caller,
+    context::{self, Context, Life},
+    ledger::Ledger,
     os::Journal,
     panics,
     policy::Policy,
@@ -53,7 +54,7 @@ impl<'a> Coroutines<'a> {
         stage.host(ThreadId::MAIN, unsafe {
             std::mem::transmute::<Box<dyn FnOnce() -> End + '_>, Life>(main)
         });
-        let outcome = context::staged(&stage, || {
+        let outcome = context::within(Context::Staged(stage.clone()), || {
             let mut run = || {
                 self.resume(ThreadId::MAIN)?;
                 loop {
@@ -85,7 +86,7 @@ impl<'a> Coroutines<'a> {
         let has_foreign_data = ledger.has_foreign_data;
         ledger.start_over(self.caller);
         match has_foreign_data {
-            true => Err(Unsearchable::NeedsProcesses("a monitor or shared variable that was made outside the run keeps its data from one run to the next".to_owned())),
+            true => Err(Unsearchable::NeedsProcesses("a static, or an object that was made outside the run, keeps its data from one run to the next".to_owned())),
             false => outcome,
         }
     }
@@ -112,6 +113,7 @@ impl<'a> Coroutines<'a> {
                 let stage = self.stage.clone();
                 vacant.insert(Coroutine::with_stack(stack, move |yielder, ()| {
                     stage.yielder.set(yielder);
+                    stage.has_panicked.set(false);
                     life()
                 }))
             }
@@ -161,6 +163,10 @@ impl Host for Coroutines<'_> {
 
     fn run(&mut self, script: &Script, log: &mut RunLog) -> Result<Option<Cause>, Unsearchable> {
         let (mut policy, mut cause) = (Policy::new(script), None);
+        let mut ahead = self.stage.script.borrow_mut();
+        ahead.steps.clone_from(&script.steps);
+        ahead.bounded_loops.clone_from(&script.bounded_loops);
+        drop(ahead);
         let outcome = self.play(|ledger| {
             let choice = policy.choose(script, ledger);
             match &choice {

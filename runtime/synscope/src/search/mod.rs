@@ -8,8 +8,6 @@ mod stage;
 #[cfg(test)]
 mod tests;
 
-use std::panic::Location;
-
 use coroutines::Coroutines;
 pub(crate) use stage::Stage;
 use synscope_model::{
@@ -17,7 +15,7 @@ use synscope_model::{
     search::{Assignment, FailureKind, Node, Searcher, Settings, Strategy, Totals, Unsearchable},
 };
 
-use crate::{context, ledger::Caller, os::Link, panics};
+use crate::{caller::Caller, context, os::Link, panics};
 
 /// Runs a program through every SYN-sequence, and panics at the first deadlock or panic.
 ///
@@ -70,6 +68,10 @@ pub struct Counts {
     pub deadlocks: u64,
     /// Sequences in which a thread panics.
     pub panics: u64,
+    /// Sequences in which a thread spins for ever.
+    pub livelocks: u64,
+    /// Sequences with a data race on a [`Shared`](crate::Shared) variable.
+    pub data_races: u64,
 }
 
 /// Why a program cannot be searched in this process.
@@ -109,6 +111,25 @@ impl Search {
         self
     }
 
+    /// How often one thread of a run is made to time out, or to wake for no reason, where it need
+    /// not. The default is 2. A search that leaves out runs for this does not call itself exhausted.
+    pub fn max_time_outs(mut self, count: u32) -> Self {
+        self.settings.max_time_outs = count;
+        self
+    }
+
+    /// Also tries the runs in which a [`Condvar`](crate::sync::Condvar) wakes a thread for no reason.
+    pub fn spurious_wake_ups(mut self) -> Self {
+        self.settings.spurious_wake_ups = true;
+        self
+    }
+
+    /// Makes [`check`](Self::check) fail at a data race on a [`Shared`](crate::Shared) variable.
+    pub fn deny_data_races(mut self) -> Self {
+        self.settings.denies_data_races = true;
+        self
+    }
+
     /// Picks any ready thread at each step, for programs that are too large to exhaust.
     pub fn random(mut self, seed: u64) -> Self {
         self.settings.strategy = Strategy::Random { seed };
@@ -129,11 +150,15 @@ impl Search {
         if crate::run::is_debugged() {
             return call.replay_if_asked(program);
         }
-        let (totals, exhausted) = match self.search(&program, true, Location::caller()) {
+        let (totals, exhausted) = match self.search(&program, true, Caller::here()) {
             Ok(result) => result,
             Err(error) => panic!("{error}"),
         };
-        if let Some(finding) = totals.findings.first() {
+        if let Some(finding) = totals
+            .findings
+            .iter()
+            .find(|finding| self.settings.counts_as_failure(finding.cause.kind))
+        {
             panic!(
                 "{}",
                 report::failure(
@@ -142,14 +167,15 @@ impl Search {
                     finding,
                     totals.runs,
                     &call,
-                    Location::caller()
+                    Caller::here()
                 )
             );
         }
         if !exhausted {
             eprintln!(
-                "synscope: no failure in {} sequences, but there may be one among the rest",
-                totals.sequences()
+                "synscope: no failure in {} sequences, but there may be one among the rest. {}.",
+                totals.sequences(),
+                totals.gaps.reason().unwrap_or("The search was limited")
             );
         }
     }
@@ -157,7 +183,7 @@ impl Search {
     /// Searches on past any failure, and counts.
     #[track_caller]
     pub fn count(&self, program: impl Fn()) -> Result<Counts, SearchError> {
-        let (totals, exhausted) = self.search(&program, false, Location::caller())?;
+        let (totals, exhausted) = self.search(&program, false, Caller::here())?;
         let (deadlocks, panics) =
             (totals.failures(FailureKind::Deadlock), totals.failures(FailureKind::Panic));
         Ok(Counts {
@@ -166,6 +192,8 @@ impl Search {
             exhausted,
             deadlocks,
             panics,
+            livelocks: totals.failures(FailureKind::Livelock),
+            data_races: totals.failures(FailureKind::DataRace),
         })
     }
 
@@ -179,7 +207,7 @@ impl Search {
         assert!(!context::is_in_a_run(), "a search cannot be started within a run");
         panics::note_places();
         let is_exhaustive = self.settings.strategy == Strategy::Exhaustive;
-        let settings = Settings {
+        let mut settings = Settings {
             stops_at_failure,
             symmetry: self.settings.symmetry && is_exhaustive,
             ..self.settings.clone()
@@ -189,11 +217,20 @@ impl Search {
         } else {
             Settings::DEFAULT_SAMPLED_RUNS
         });
-        let assignment =
-            Assignment { nodes: Node::roots(&settings), runs, millis: None, wanted: 0 };
         let mut host = Coroutines::new(program, &settings, None, caller);
-        let harvest = Searcher::new(settings).work(assignment, &mut host).map_err(SearchError)?;
-        let exhausted = is_exhaustive && !harvest.has_more && harvest.cut_short == 0;
+        let harvest = loop {
+            let assignment = Assignment {
+                nodes: Node::roots(&settings),
+                runs: runs.clone(),
+                millis: None,
+                wanted: 0,
+            };
+            match Searcher::new(settings.clone()).work(assignment, &mut host) {
+                Err(Unsearchable::BoundedLoop(place)) => settings.bounded_loops.push(place),
+                result => break result.map_err(SearchError)?,
+            }
+        };
+        let exhausted = is_exhaustive && !harvest.has_more && harvest.gaps.reason().is_none();
         let mut totals = Totals::default();
         totals.absorb(harvest);
         Ok((totals, exhausted))
@@ -206,6 +243,14 @@ pub(crate) fn serve(program: &dyn Fn(), settings: Settings, mut link: Link, call
     let mut searcher = Searcher::new(settings);
     while let Some(Order::Search(assignment)) = link.next_order() {
         link.send(&Notice::Searched(searcher.work(assignment, &mut host)));
+    }
+    std::process::exit(0)
+}
+
+/// Tells the debugger that each run needs a process of its own.
+pub(crate) fn decline(mut link: Link, why: &str) -> ! {
+    while link.next_order().is_some() {
+        link.send(&Notice::Searched(Err(Unsearchable::NeedsProcesses(why.to_owned()))));
     }
     std::process::exit(0)
 }

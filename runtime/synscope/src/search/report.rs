@@ -3,13 +3,13 @@
 use std::{cell::Cell, fs::File, io::Write, path::PathBuf, process::ExitCode};
 
 use synscope_model::{
-    CommandLine, Target, Trace,
-    search::{Cause, Finding, Host, RunLog, Script, Settings},
-    words::{phrase, report},
+    CommandLine, HazardKind, Hazards, Target, Trace,
+    search::{FailureKind, Finding, Host, RunLog, Script, Settings},
+    words::{hazard, phrase, report},
 };
 
 use super::Coroutines;
-use crate::{ledger::Caller, run};
+use crate::{caller::Caller, run};
 
 /// Tells the test program which of a test's searches to replay. To the test harness it is one more
 /// name to look for, which no test has.
@@ -80,12 +80,21 @@ pub(super) fn failure(
             let path = path.display().to_string().replace('\'', r"'\''");
             format!(
                 "{found}\n{}{blocked}\nStep through it with:\n  synscope '{path}'",
-                report::outcome(&trace)
+                ending(&trace, finding)
             )
         }
         Err(error) => format!("{found}\nIts trace could not be written: {error}"),
     };
     phrase::printable(&text)
+}
+
+fn ending(trace: &Trace, finding: &Finding) -> String {
+    let hazards = Hazards::of(trace);
+    let race = hazards.found().iter().find(|hazard| hazard.kind == HazardKind::DataRace);
+    match race.filter(|_| finding.cause.kind == FailureKind::DataRace) {
+        Some(race) => hazard::report(trace, race),
+        None => report::outcome(trace),
+    }
 }
 
 fn write_trace(
@@ -103,7 +112,7 @@ fn write_trace(
     let journal = run::start_journal(&path, call.command().map(Target::Command), None)?;
     run(finding.steps.clone(), settings.max_steps, Some(journal))?;
     let whole = Trace::read(File::open(&path)?)?;
-    if Cause::of_trace(&whole).as_ref() != Some(&finding.cause) {
+    if !finding.cause.is_in(&whole) {
         return Err(
             "the same order did not fail again, so the program does not repeat itself".into()
         );

@@ -2,16 +2,22 @@
 
 use std::{
     cell::{Cell, RefCell},
+    io::Write,
     ptr,
 };
 
 use corosensei::Yielder;
-use synscope_model::{Op, ThreadId};
+use synscope_model::{
+    End, Op, ThreadId,
+    search::Script,
+    words::{phrase, report},
+};
 
 use crate::{
-    context::Life,
-    ledger::{Caller, Ledger},
-    panics,
+    ask::Ask,
+    context::{Attempt, Life},
+    ledger::Ledger,
+    panics, policy,
 };
 
 /// What the threads of a run that is over unwind with.
@@ -27,6 +33,12 @@ pub(crate) struct Stage {
     pub(super) has_returned: RefCell<Vec<bool>>,
     /// Operations since the ledger was frozen.
     pub(super) inert_operations: Cell<u32>,
+    /// The script of the run, for a look ahead.
+    pub(super) script: RefCell<Script>,
+    /// How many suspended coroutines are in the middle of unwinding.
+    pub(super) others_unwinding: Cell<u32>,
+    /// Whether the current one has begun to.
+    pub(super) has_panicked: Cell<bool>,
     pub keeps_values: bool,
 }
 
@@ -40,6 +52,9 @@ impl Stage {
             unstarted: RefCell::default(),
             has_returned: RefCell::default(),
             inert_operations: Cell::new(0),
+            script: RefCell::new(Script::exactly(Vec::new(), 0)),
+            others_unwinding: Cell::new(0),
+            has_panicked: Cell::new(false),
         }
     }
 
@@ -54,39 +69,89 @@ impl Stage {
         self.has_returned.borrow_mut().resize(thread.index() + 1, false);
     }
 
-    pub fn perform(
+    #[inline]
+    pub fn attempt(
         &self,
-        caller: Caller,
-        value: Option<String>,
-        op: impl FnOnce(&mut Ledger) -> Op,
-    ) -> Result<(), String> {
-        let mut ledger = self.ledger.borrow_mut();
-        let (op, was_frozen) = (op(&mut ledger), ledger.is_frozen);
-        if !was_frozen {
-            ledger.ask(self.current.get(), op, caller, value)?;
-        }
-        drop(ledger);
-        if !was_frozen {
+        ask: &mut Ask<'_>,
+        op: impl FnOnce(&mut Ledger) -> Option<Op>,
+    ) -> Result<Attempt, String> {
+        let op = op(&mut self.ledger.borrow_mut());
+        self.request(ask, op)
+    }
+
+    fn request(&self, ask: &mut Ask<'_>, op: Option<Op>) -> Result<Attempt, String> {
+        let (mut ledger, thread) = (self.ledger.borrow_mut(), self.current.get());
+        if !ledger.is_frozen {
+            let foresee = |ledger: &Ledger, place| {
+                policy::rereads(&self.script.borrow(), ledger, thread, place)
+            };
+            match Attempt::after(ledger.screen(thread, op, ask, foresee), op) {
+                Ok(attempt) => return Ok(attempt),
+                // SAFETY: the host resumes this coroutine only once either has come about.
+                Err(op) => unsafe { ledger.ask(thread, op, ask) }?,
+            }
+            drop(ledger);
             self.suspend();
+            ledger = self.ledger.borrow_mut();
         }
-        if self.ledger.borrow().is_frozen {
+        let (answer, is_frozen) = (ledger.answer(thread), ledger.is_frozen);
+        drop(ledger);
+        Ok(Attempt::Answered(op.filter(|_| is_frozen).map_or(answer, |op| {
             self.tear_down(op);
-        }
-        Ok(())
+            ask.without_a_permit(op)
+        })))
     }
 
     /// Lets the other coroutines run.
     pub fn suspend(&self) {
         // A thread can ask for a permit while it unwinds, and another may panic meanwhile.
-        let (yielder, place) =
-            (self.yielder.get(), std::thread::panicking().then(panics::take_place));
+        let (yielder, own_panics) = (
+            self.yielder.get(),
+            self.is_unwinding().then(|| panics::replace_recent(Default::default())),
+        );
+        self.others_unwinding.update(|count| count + u32::from(own_panics.is_some()));
+        self.has_panicked.set(false);
         // SAFETY: only a coroutine of this stage gets here. It stored its own yielder when it started
         // and does so again below, and that lives on its stack until it returns.
         unsafe { (*yielder).suspend(()) };
         self.yielder.set(yielder);
-        if let Some(place) = place {
-            panics::restore_place(place);
+        self.has_panicked.set(own_panics.is_some());
+        if let Some(recent) = own_panics {
+            self.others_unwinding.update(|count| count - 1);
+            panics::replace_recent(recent);
         }
+    }
+
+    pub fn note_panic(&self) {
+        self.has_panicked.set(true);
+    }
+
+    #[inline]
+    pub fn is_unwinding(&self) -> bool {
+        std::thread::panicking() && (self.others_unwinding.get() == 0 || self.has_panicked.get())
+    }
+
+    /// A drop has panicked while its thread unwound, so the process aborts. Says what began it.
+    pub fn last_words(&self, own_panic: Option<End>) {
+        let Ok(ledger) = self.ledger.try_borrow() else { return };
+        let (catalog, state) = (&ledger.catalog, &ledger.state);
+        let original = match ledger.first_panic.clone().or(own_panic.filter(|_| !ledger.is_frozen))
+        {
+            Some(End::Panicked { message, at, .. }) => format!(
+                "A thread panicked{}: {message}",
+                at.map_or(String::new(), |at| format!(" at {at}"))
+            ),
+            _ if state.is_deadlocked() => format!(
+                "{}\n  {}",
+                report::deadlock(catalog, state),
+                report::blocked_threads(catalog, state).join("\n  ")
+            ),
+            _ => "A run was stopped.".to_owned(),
+        };
+        let text = format!(
+            "{original}\nThen a drop panicked, which aborts the process. `synscope explore` can search on past that."
+        );
+        let _ = writeln!(std::io::stderr(), "synscope: {}", phrase::printable(&text));
     }
 
     /// The run is over. Unwinds the thread; or, in a destructor, lets the operation do nothing.
@@ -105,8 +170,13 @@ impl Stage {
                     self.suspend();
                 }
             }
-            _ if std::thread::panicking() => {}
-            _ => std::panic::resume_unwind(Box::new(Teardown)),
+            // These come from drops, which must not start to unwind halfway.
+            Op::DropSender(_) | Op::DropReceiver(_) | Op::Free(_) | Op::Reply(..) => {}
+            _ if self.is_unwinding() => {}
+            _ => {
+                self.note_panic();
+                std::panic::resume_unwind(Box::new(Teardown))
+            }
         }
     }
 }

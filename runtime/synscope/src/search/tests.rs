@@ -3,39 +3,46 @@
 use std::{
     cell::Cell,
     collections::{BTreeMap, BTreeSet},
-    panic::Location,
     sync::atomic::{AtomicUsize, Ordering::Relaxed},
 };
 
 use proptest::{prelude::*, test_runner::RngSeed};
 use synscope_model::{
-    Event, Outcome,
+    Event, Outcome, Way,
     search::{
         Assignment, Cause, Host, Node, RunLog, Script, Searcher, Settings, Step, Unsearchable,
     },
 };
 
 use super::{Coroutines, Search, random_programs::Program};
-use crate::{Discipline, Lock, Monitor, Semaphore, Shared, ledger::Ledger, thread};
+use crate::{Discipline, Lock, Monitor, Semaphore, Shared, caller::Caller, ledger::Ledger, thread};
 
-/// A SYN-sequence spelled out: for each thread, its operations and the turn of each on its object.
-type Sequence = BTreeMap<u64, Vec<(u32, usize)>>;
+/// A SYN-sequence spelled out: for each thread, its operations, the turn of each on its track, and
+/// how it ended. If the model took two events for independent that are not, the last would differ.
+type Sequence = BTreeMap<u64, Vec<(u32, usize, Way)>>;
 
 /// Takes exactly these steps. Returns their sequence, and the steps that could come next.
 fn try_out(host: &mut Coroutines<'_>, steps: &[Step]) -> (Sequence, Vec<Step>) {
     let (mut sequence, mut changes, mut next) = (Sequence::new(), BTreeMap::new(), Vec::new());
     let choose = |ledger: &Ledger| {
+        let (catalog, state) = (&ledger.catalog, &ledger.state);
+        let choices =
+            |event| (0..state.choices(event)).filter_map(move |pick| state.picking(event, pick));
         let ready: Vec<_> =
-            ledger.state.threads().filter_map(|thread| ledger.state.ready(thread)).collect();
-        let step_of = |event: &Event| Step::of(&ledger.catalog, *event);
+            state.threads().filter_map(|thread| state.ready(thread)).flat_map(choices).collect();
+        let step_of = |event: &Event| Step::of(catalog, state, *event);
         let Some(step) = steps.get(ledger.events) else {
             next = ready.iter().map(step_of).collect();
             return Ok(Err(Outcome::Incomplete));
         };
         let event = *ready.iter().find(|event| step_of(event) == *step).unwrap();
-        let turn = changes.entry(event.op.object()).or_insert(0);
-        sequence.entry(step.thread.bits()).or_default().push((step.check, *turn));
-        *turn += usize::from(event.op.object().is_some() && !event.op.only_reads());
+        let access = catalog.access(event);
+        let turn = changes.entry(access.map(|access| access.track.index())).or_insert(0);
+        let way = event
+            .partner()
+            .map_or(event.way, |partner| Way::Drew(catalog[partner].key.bits() as u32));
+        sequence.entry(step.thread.bits()).or_default().push((step.check, *turn, way));
+        *turn += usize::from(access.is_some_and(|access| !access.is_read));
         Ok(Ok(event))
     };
     host.play(choose).unwrap();
@@ -88,9 +95,15 @@ fn searched(host: &mut Watched<'_>, settings: &Settings) -> Vec<(Vec<Step>, u64)
     runs
 }
 
+/// The random programs have no loops, so nothing in them is to be taken for a spin.
+fn every_line() -> Vec<synscope_model::Place> {
+    let file: std::sync::Arc<str> = file!().replace("tests.rs", "random_programs.rs").into();
+    (1..500).map(|line| synscope_model::Place { file: file.clone(), line }).collect()
+}
+
 /// `PROPTEST_CASES` asks for more.
 fn cases() -> u32 {
-    std::env::var("PROPTEST_CASES").map_or(100, |cases| cases.parse().unwrap())
+    std::env::var("PROPTEST_CASES").map_or(250, |cases| cases.parse().unwrap())
 }
 
 proptest! {
@@ -100,14 +113,15 @@ proptest! {
     fn the_search_makes_every_sequence_exactly_once(seed: u64, fixed in prop_oneof![3 => Just(0), 1 => 0..8_usize]) {
         let program = Program::new(seed, 3);
         let program = || program.run();
-        let mut settings = Settings { stops_at_failure: false, ..Settings::default() };
-        let mut host = Watched(Coroutines::new(&program, &settings, None, Location::caller()), Vec::new());
+        let mut settings = Settings { stops_at_failure: false, max_time_outs: u32::MAX, spurious_wake_ups: true, bounded_loops: every_line(), ..Settings::default() };
+        let mut host = Watched(Coroutines::new(&program, &settings, None, Caller::here()), Vec::new());
         let mut log = RunLog::new(false);
-        host.0.run(&Script::exactly(Vec::new(), usize::MAX), &mut log).unwrap();
+        host.0.run(&settings.script(Vec::new()), &mut log).unwrap();
         settings.prefix = log.steps().into_iter().take(fixed).collect();
 
         let runs = searched(&mut host, &settings);
-        let sequences: BTreeSet<_> = runs.iter().map(|run| try_out(&mut host.0, &run.0).0).collect();
+
+let sequences: BTreeSet<_> = runs.iter().map(|run| try_out(&mut host.0, &run.0).0).collect();
         prop_assert_eq!(sequences.len(), runs.len(), "a sequence was run twice");
         prop_assert_eq!(runs.iter().map(|run| run.1).collect::<BTreeSet<_>>().len(), runs.len());
         prop_assert!(sequences == enumerate(&mut host.0, settings.prefix));
@@ -166,7 +180,9 @@ fn two_threads_can_unwind_at_once_and_each_panic_keeps_its_place() {
 fn a_run_that_never_ends_meets_the_limit_and_is_not_called_exhausted() {
     let counts = Search::new().max_steps(100).count(|| {
         let x = Shared::new("x", 0);
-        while x.read() == 0 {}
+        loop {
+            x.write(x.read() + 1);
+        }
     });
     assert_eq!(
         counts.map(|counts| (counts.runs, counts.sequences, counts.exhausted)).unwrap(),

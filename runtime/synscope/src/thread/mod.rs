@@ -3,27 +3,27 @@
 //! A thread is identified by its parent and its order of birth. Its name is for people, and may
 //! repeat or be missing.
 
+mod builder;
+mod current;
 mod scope;
 
 use std::{
-    panic::Location,
+    io,
     sync::{
         Arc, Mutex, PoisonError,
         atomic::{AtomicBool, Ordering},
     },
 };
 
+pub use builder::Builder;
+pub use current::{Thread, ThreadId, current, panicking, park, park_timeout, sleep, yield_now};
 pub use scope::{Scope, ScopedJoinHandle, scope};
-use synscope_model::{End, Op, ThreadId};
+pub use std::thread::{AccessError, LocalKey, Result, available_parallelism};
+use synscope_model::{self as model, End, Op, Way};
 
-use crate::{
-    context,
-    handle::kept_name,
-    ledger::{Caller, RunId},
-    panics,
-};
+use crate::{ask::Ask, caller::Caller, context, handle::kept_name, panics};
 
-/// Starts a thread. The run lasts until it has ended, whether or not it is joined.
+/// Starts a thread. A call of [`run`](crate::run) lasts until it has ended, joined or not.
 #[track_caller]
 pub fn spawn<F, T>(body: F) -> JoinHandle<T>
 where
@@ -41,7 +41,7 @@ where
     T: Send + 'static,
 {
     // SAFETY: the body and its result borrow nothing.
-    unsafe { start(name.as_ref(), body, |_| ()) }
+    started(unsafe { start(name.as_ref(), None, body, |_| ()) })
 }
 
 /// Declares that the threads which the calling thread spawns within `spawn_them` are
@@ -51,7 +51,7 @@ where
 /// that differ only in those roles. The threads must begin with the same operation.
 #[track_caller]
 pub fn interchangeable<T>(spawn_them: impl FnOnce() -> T) -> T {
-    struct Group(Option<Option<ThreadId>>);
+    struct Group(Option<Option<model::ThreadId>>);
 
     impl Drop for Group {
         fn drop(&mut self) {
@@ -59,52 +59,84 @@ pub fn interchangeable<T>(spawn_them: impl FnOnce() -> T) -> T {
         }
     }
 
+    context::enter();
     let _outer =
         Group(context::with_ledger(|ledger, parent| ledger.swap_twins(parent, Some(None))));
     spawn_them()
 }
 
 /// The right to wait for a thread and take its result.
-#[derive(Debug)]
 pub struct JoinHandle<T> {
     child: Arc<Child>,
-    result: Arc<Mutex<Option<std::thread::Result<T>>>>,
+    result: Arc<Mutex<Option<Result<T>>>>,
 }
 
 impl<T> JoinHandle<T> {
     /// Waits for the thread to end. If it panicked, the error is what it panicked with; the run's
     /// outcome is a panic all the same.
     #[track_caller]
-    pub fn join(self) -> std::thread::Result<T> {
-        self.child.join(Location::caller());
+    pub fn join(self) -> Result<T> {
+        self.child.join(Caller::here());
         self.child.has_unseen_panic.store(false, Ordering::Relaxed);
         let result = self.result.lock().unwrap_or_else(PoisonError::into_inner).take();
         result.expect("a thread stores its result before it ends")
+    }
+
+    /// The thread, to name or to unpark.
+    pub fn thread(&self) -> &Thread {
+        &self.child.thread
+    }
+
+    /// Whether the thread has ended. The answer is an event, so a replay gives the same.
+    #[track_caller]
+    pub fn is_finished(&self) -> bool {
+        self.child.assert_in_own_run();
+        context::perform(Ask::at(Caller::here()), |_| Op::TryJoin(self.child.thread.id)).way
+            == Way::Plain
+    }
+}
+
+impl<T> std::fmt::Debug for JoinHandle<T> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("JoinHandle").finish_non_exhaustive()
+    }
+}
+
+#[track_caller]
+fn started<H>(handle: io::Result<H>) -> H {
+    match handle {
+        Ok(handle) => handle,
+        Err(error) => panic!("the system could not start another thread: {error}"),
     }
 }
 
 /// What a handle and a scope both know of a thread.
 #[derive(Debug)]
 struct Child {
-    run: RunId,
-    id: ThreadId,
-    parent: ThreadId,
+    thread: Thread,
+    parent: model::ThreadId,
     has_unseen_panic: AtomicBool,
     joined: Mutex<Joined>,
 }
 
 #[derive(Debug, Default)]
 struct Joined {
-    by: Vec<ThreadId>,
+    by: Vec<model::ThreadId>,
     os_thread: Option<std::thread::JoinHandle<()>>,
 }
 
 impl Child {
     #[track_caller]
+    fn assert_in_own_run(&self) {
+        let run = context::with_ledger(|ledger, _| ledger.run);
+        assert!(run == self.thread.run, "the thread to join belongs to another `synscope::run`");
+    }
+
+    #[track_caller]
     fn join(&self, caller: Caller) {
-        let (run, joiner) = context::with_ledger(|ledger, thread| (ledger.run, thread));
-        assert!(run == self.run, "the thread to join belongs to another `synscope::run`");
-        context::perform(caller, None, |_| Op::Join(self.id));
+        self.assert_in_own_run();
+        context::perform(Ask::at(caller), |_| Op::Join(self.thread.id));
+        let joiner = context::me();
         let mut joined = self.joined();
         joined.by.push(joiner);
         // This waits for its thread-local destructors, as a join in `std` does.
@@ -124,21 +156,29 @@ impl Child {
 ///
 /// The thread must be joined before anything that `body` or its result borrows goes away.
 #[track_caller]
-unsafe fn start<'a, F, T>(name: &str, body: F, register: impl FnOnce(&Arc<Child>)) -> JoinHandle<T>
+unsafe fn start<'a, F, T>(
+    name: &str,
+    stack_size: Option<usize>,
+    body: F,
+    register: impl FnOnce(&Arc<Child>),
+) -> io::Result<JoinHandle<T>>
 where
     F: FnOnce() -> T + Send + 'a,
     T: Send + 'a,
 {
-    let (caller, name) = (Location::caller(), kept_name(name));
+    context::enter();
+    let (caller, name) = (Caller::here(), kept_name(name));
     let child = Arc::new(context::with_ledger(|ledger, parent| Child {
-        run: ledger.run,
-        id: ledger.declare_thread(Some(parent), name.clone(), caller),
+        thread: {
+            let id = ledger.declare_thread(Some(parent), name.clone(), caller);
+            Thread::of(ledger, id)
+        },
         parent,
         has_unseen_panic: AtomicBool::new(false),
         joined: Mutex::default(),
     }));
     let handle = JoinHandle { child: child.clone(), result: Arc::default() };
-    let (id, slot) = (child.id, handle.result.clone());
+    let (id, slot) = (child.thread.id, handle.result.clone());
     let life: Box<dyn FnOnce() -> End + Send + 'a> = Box::new(move || {
         let (result, end) = panics::catch(body);
         child.has_unseen_panic.store(result.is_err(), Ordering::Relaxed);
@@ -152,12 +192,14 @@ where
     // SAFETY: only the lifetime changes. The closure has returned before its thread counts as
     // ended, and the caller joins the thread while the borrows hold.
     let life: context::Life = unsafe { std::mem::transmute(life) };
-    let os_thread = match context::host(id, name.as_deref(), life) {
-        Ok(os_thread) => os_thread,
-        Err(error) => panic!("the system could not start another thread: {error}"),
+    let builder = || {
+        let builder = name.iter().fold(std::thread::Builder::new(), |builder, name| {
+            builder.name(name.replace('\0', ""))
+        });
+        stack_size.into_iter().fold(builder, std::thread::Builder::stack_size)
     };
-    handle.child.joined().os_thread = os_thread;
+    handle.child.joined().os_thread = context::host(id, builder, life)?;
     register(&handle.child);
-    context::perform(caller, None, |_| Op::Spawn(id));
-    handle
+    context::perform(Ask::at(caller), |_| Op::Spawn(id));
+    Ok(handle)
 }

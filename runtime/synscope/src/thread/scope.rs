@@ -1,14 +1,14 @@
 use std::{
     collections::VecDeque,
     marker::PhantomData,
-    panic::{self, AssertUnwindSafe, Location},
+    panic::{self, AssertUnwindSafe},
     sync::{Arc, Mutex, MutexGuard, PoisonError, atomic::Ordering},
 };
 
 use synscope_model::ThreadId;
 
-use super::{Child, JoinHandle, start};
-use crate::{context, ledger::Caller};
+use super::{Child, JoinHandle, Thread, start, started};
+use crate::{caller::Caller, context};
 
 /// Starts threads that may borrow from outside the [`scope`].
 #[derive(Debug)]
@@ -32,10 +32,11 @@ pub fn scope<'env, F, T>(body: F) -> T
 where
     F: for<'scope> FnOnce(&'scope Scope<'scope, 'env>) -> T,
 {
-    let owner = context::with_ledger(|_, thread| thread);
+    context::enter();
+    let owner = context::me();
     let scope = Scope { unjoined: Mutex::default(), lifetimes: PhantomData };
     let result = panic::catch_unwind(AssertUnwindSafe(|| body(&scope)));
-    let any_panicked = scope.join_all(owner, Location::caller());
+    let any_panicked = scope.join_all(owner, Caller::here());
     match result {
         Err(payload) => panic::resume_unwind(payload),
         // The first panic has been printed, and a second message would only hide it.
@@ -66,10 +67,24 @@ impl<'scope> Scope<'scope, '_> {
         F: FnOnce() -> T + Send + 'scope,
         T: Send + 'scope,
     {
+        started(self.start(name.as_ref(), None, body))
+    }
+
+    #[track_caller]
+    pub(super) fn start<F, T>(
+        &'scope self,
+        name: &str,
+        stack_size: Option<usize>,
+        body: F,
+    ) -> std::io::Result<ScopedJoinHandle<'scope, T>>
+    where
+        F: FnOnce() -> T + Send + 'scope,
+        T: Send + 'scope,
+    {
         // SAFETY: `scope` joins every registered thread before `'scope` ends, even after a panic.
         let handle =
-            unsafe { start(name.as_ref(), body, |child| self.unjoined().push(child.clone())) };
-        ScopedJoinHandle(handle, PhantomData)
+            unsafe { start(name, stack_size, body, |child| self.unjoined().push(child.clone())) };
+        Ok(ScopedJoinHandle(handle?, PhantomData))
     }
 }
 
@@ -92,7 +107,7 @@ impl Scope<'_, '_> {
                 if !child.joined().by.contains(&owner) {
                     child.join(caller);
                 }
-                parents.push_back(child.id);
+                parents.push_back(child.thread.id);
                 joined.push(child);
             }
         }
@@ -105,5 +120,16 @@ impl<T> ScopedJoinHandle<'_, T> {
     #[track_caller]
     pub fn join(self) -> std::thread::Result<T> {
         self.0.join()
+    }
+
+    /// The thread, to name or to unpark.
+    pub fn thread(&self) -> &Thread {
+        self.0.thread()
+    }
+
+    /// Whether the thread has ended, as [`JoinHandle::is_finished`] says.
+    #[track_caller]
+    pub fn is_finished(&self) -> bool {
+        self.0.is_finished()
     }
 }

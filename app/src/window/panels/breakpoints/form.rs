@@ -153,7 +153,14 @@ impl Form {
     fn on_text(&mut self, ui: &mut Ui, desk: &Desk<'_>) -> Option<Trigger> {
         ui.horizontal(|ui| {
             pick_object(ui, desk, &mut self.object, |kind| {
-                matches!(kind, ObjectKind::Monitor { .. } | ObjectKind::Variable)
+                kind.has_versions()
+                    || matches!(
+                        kind,
+                        ObjectKind::Monitor { .. }
+                            | ObjectKind::Mutex
+                            | ObjectKind::RwLock
+                            | ObjectKind::Channel { .. }
+                    )
             });
             text_field(ui, "Text", &mut self.text);
             ui.checkbox(&mut self.whole, "The whole text");

@@ -1,10 +1,11 @@
 //! What the window lays under and over the diagram: causality, the future, and a drag's preview.
 
 use egui::{Painter, Rect, Shape, Stroke, StrokeKind, pos2, vec2};
-use synscope_model::Asked;
+use egui_material_icons::icons::{ICON_BOLT, ICON_PRIORITY_HIGH};
+use synscope_model::{Asked, EventId, HazardKind};
 
 use crate::{
-    diagram::{Pattern, Sheet},
+    diagram::{Lane, Pattern, Sheet},
     palette::tint,
     window::{desk::Desk, drag::Verdict, widgets},
 };
@@ -59,6 +60,7 @@ pub fn above(painter: &Painter, desk: &Desk<'_>, sheet: &Sheet<'_>, body: Rect) 
             tint(palette.canvas, 0.42),
         );
     }
+    hazards(painter, desk, sheet);
     let now = if desk.position() == 0 { now + 1.0 } else { now };
     painter.hline(body.x_range(), now, Stroke::new(1.5, palette.accent));
     let tip = pos2(body.left() + 8.0, now);
@@ -116,5 +118,32 @@ pub fn above(painter: &Painter, desk: &Desk<'_>, sheet: &Sheet<'_>, body: Rect) 
             widgets::paint_marks(painter, ghost);
         }
         _ => {}
+    }
+}
+
+/// Ties together the two accesses of a data race, and marks the acquisitions of a cycle.
+fn hazards(painter: &Painter, desk: &Desk<'_>, sheet: &Sheet<'_>) {
+    const MOST: usize = 50;
+    for hazard in desk.hazards().take(MOST).filter(|_| sheet.is_detailed()) {
+        let (icon, color) = match hazard.kind {
+            HazardKind::DataRace => (ICON_BOLT, desk.palette.danger),
+            HazardKind::NoCommonLock | HazardKind::LockOrder => {
+                (ICON_PRIORITY_HIGH, desk.palette.race)
+            }
+        };
+        let spot = |&event: &EventId| {
+            Some(pos2(
+                sheet.x_of(Lane::Object(desk.trace[event].op.object()?))?,
+                sheet.arrow_y(event.index()),
+            ))
+        };
+        let spots: Vec<_> = hazard.events.iter().filter_map(spot).collect();
+        if let (&[first, second], true) = (&spots[..], hazard.kind != HazardKind::LockOrder) {
+            painter.line_segment([first, second], Stroke::new(2.5, color));
+        }
+        for spot in spots {
+            painter.circle_filled(spot, 7.0, color);
+            widgets::paint_icon(painter, spot, icon, 11.0, desk.palette.on_fill);
+        }
     }
 }

@@ -1,7 +1,10 @@
 //! A card for each object, with the threads that are in it or wait for it.
 
 mod card;
+mod channel;
 mod glide;
+mod plain;
+mod room;
 
 use card::Card;
 use egui::{Rect, Ui, vec2};
@@ -32,12 +35,12 @@ impl Objects {
             return widgets::empty(
                 ui,
                 egui_material_icons::icons::ICON_MEETING_ROOM,
-                "Each semaphore, lock, monitor and variable gets a card here, with its queues.",
+                "Each semaphore, lock, monitor, channel and variable gets a card here, with its queues.",
             );
         }
         let last = synscope_model::EventId::numbered(desk.position())
             .map(synscope_model::Asked::Completed);
-        let object_of = |asked| desk.trace.asked(asked)?.op.object();
+        let object_of = |asked| Some(desk.trace.home_of(desk.trace.asked(asked)?.op.object()?));
         let touched = last.and_then(object_of);
         let wanted = match self.follow.check(desk) {
             Some(Focus::Request(asked)) => object_of(asked),

@@ -1,0 +1,93 @@
+//! The card of an object that fits one row.
+
+use egui::{FontId, Rect, Stroke, StrokeKind, pos2, vec2};
+use egui_material_icons::icons::{ICON_ARROW_FORWARD, ICON_LOCK, ICON_LOCK_OPEN_RIGHT};
+use synscope_model::ObjectState;
+
+use super::card::Card;
+use crate::window::{theme, widgets};
+
+impl Card<'_, '_> {
+    /// Its callers, and then itself.
+    pub(super) fn plain(&mut self, state: &ObjectState, row: Rect) {
+        let (palette, painter, level) = (self.desk.palette, self.ui.painter(), state.level());
+        let (queue, own) = row.split_left_right_at_fraction(0.47);
+        self.queue(queue.with_max_x(queue.right() - 18.0), "callers", &self.callers());
+        widgets::paint_icon(
+            painter,
+            pos2(queue.right() - 9.0, row.center().y),
+            ICON_ARROW_FORWARD,
+            14.0,
+            palette.faint,
+        );
+        painter.rect_stroke(own, 6.0, Stroke::new(1.2, palette.faint), StrokeKind::Inside);
+        let start = own.left_center() + vec2(8.0, 0.0);
+        let value = self.desk.trace.value_at(self.object, self.desk.position()).unwrap_or_default();
+        let (text, spoken) = match state {
+            ObjectState::Variable(_) => (value.to_owned(), format!("is {value}, version {level}")),
+            ObjectState::Lock(once) if once.is_done() && level == 0 => {
+                ("done".to_owned(), "is done".to_owned())
+            }
+            ObjectState::Condvar(_) | ObjectState::Barrier(_) => {
+                (format!("{level} waiting"), format!("has {level} waiting"))
+            }
+            ObjectState::Lock(lock) if level > 0 && lock.owner().is_none() => {
+                ("read".to_owned(), format!("has {level} readers"))
+            }
+            ObjectState::Lock(_) if level == 0 => ("free".to_owned(), "is free".to_owned()),
+            ObjectState::Lock(_) => (
+                if level > 1 { format!("×{level}") } else { String::new() },
+                format!("has depth {level}"),
+            ),
+            _ => (level.to_string(), format!("has value {level}")),
+        };
+        widgets::describe(self.ui, own, ("level", self.object), || {
+            format!("{} {spoken}", self.name())
+        })
+        .on_hover_text(widgets::one_line(&spoken));
+        let mut end = start.x;
+        if let ObjectState::Lock(_) = state {
+            widgets::paint_icon(
+                painter,
+                start + vec2(5.0, 0.0),
+                if level == 0 { ICON_LOCK_OPEN_RIGHT } else { ICON_LOCK },
+                14.0,
+                palette.muted,
+            );
+            end += 16.0;
+        }
+        end = widgets::fitted(
+            self.ui,
+            pos2(end, start.y),
+            own.right() - 4.0,
+            &text,
+            FontId::monospace(12.5),
+            palette.text,
+        ) + 4.0;
+        if let ObjectState::Semaphore(_) = state {
+            for _ in 0..level.min(4) {
+                painter.circle_filled(pos2(end + 6.0, start.y), 4.0, palette.success);
+                end += 11.0;
+            }
+        }
+        let holders = self.holders();
+        if holders.len() == 1 && own.right() - end > 84.0 {
+            end = widgets::fitted(
+                self.ui,
+                pos2(own.right() - 80.0, start.y),
+                own.right(),
+                "held by",
+                theme::regular(11.0),
+                palette.muted,
+            );
+        }
+        match state.waiters() {
+            [] => self.chips(own.with_min_x(end), "holders", &holders),
+            waiters => self.chips(
+                own.with_min_x(end),
+                "waiting",
+                &waiters.iter().map(|&thread| (None, thread)).collect::<Vec<_>>(),
+            ),
+        }
+    }
+}

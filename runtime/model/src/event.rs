@@ -1,0 +1,109 @@
+//! Requests, and the events that they become.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Op, Patience, PlaceId, ThreadId};
+
+/// An operation that a thread asks for, and where in its source.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Request {
+    pub op: Op,
+    pub place: PlaceId,
+}
+
+/// How an operation that can end in several ways did.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize,
+)]
+#[serde(rename_all = "kebab-case")]
+pub enum Way {
+    #[default]
+    Plain,
+    /// A try failed, a time was up, or a one-time initialisation has not been made.
+    GaveUp,
+    /// The channel's other side has gone, or this arrival completes the barrier's party.
+    Closed,
+    /// An update left the value as it was.
+    Unchanged,
+    /// The wait will end with no notification.
+    Spurious,
+    /// The waiter that was woken, or the sender of the message that was taken.
+    With(ThreadId),
+    Drew(u32),
+}
+
+/// A request together with its thread. In a trace's list of events it has completed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Event {
+    pub thread: ThreadId,
+    pub op: Op,
+    pub place: PlaceId,
+    pub way: Way,
+}
+
+impl Request {
+    pub fn by(self, thread: ThreadId) -> Event {
+        Event { thread, op: self.op, place: self.place, way: Way::Plain }
+    }
+}
+
+impl Event {
+    pub fn request(self) -> Request {
+        Request { op: self.op, place: self.place }
+    }
+
+    /// The threads that this event's step sets running, in the order in which a replay runs them.
+    #[inline]
+    pub fn set_running(self) -> impl Iterator<Item = ThreadId> {
+        self.op.spawned().into_iter().chain([self.thread])
+    }
+
+    /// The thread whose end it waited for.
+    #[inline]
+    pub fn joined(self) -> Option<ThreadId> {
+        match (self.op, self.way) {
+            (Op::Join(thread) | Op::TryJoin(thread), Way::Plain) => Some(thread),
+            _ => None,
+        }
+    }
+
+    /// The other thread of a notification or a message.
+    pub fn partner(self) -> Option<ThreadId> {
+        match self.way {
+            Way::With(thread) => Some(thread),
+            _ => None,
+        }
+    }
+
+    /// Whether it only looked, and took no time to. A loop of such events is a spin.
+    #[inline]
+    pub fn is_idle(self) -> bool {
+        matches!(
+            (self.op, self.way),
+            (Op::Read(_) | Op::Peek(_), _)
+                | (Op::Update(_), Way::Unchanged)
+                | (Op::Try(.., Patience::Try), Way::GaveUp)
+        )
+    }
+
+    /// Whether it stopped waiting although nothing told it to, as a loop can do again and again.
+    pub fn is_impatient(self) -> bool {
+        match self.way {
+            Way::GaveUp => self.op.can_time_out(),
+            way => way == Way::Spurious,
+        }
+    }
+}
+
+impl Op {
+    /// Whether it can end with a time-out, or with the else of a select.
+    pub fn can_time_out(self) -> bool {
+        match self {
+            Self::Try(.., patience) => patience == Patience::Timed,
+            Self::Accept(_, patience) => patience != Patience::Endless,
+            Self::Cond(phase, ..) => phase == crate::Phase::Wake,
+            Self::TryJoin(_) => true,
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! What goes with a request, and what comes back.
+
+use std::time::Duration;
+
+use synscope_model::{Op, Way};
+
+use crate::caller::Caller;
+
+/// What an access did to the program's own data.
+pub(crate) struct Effect {
+    /// Identifies what was read.
+    pub bits: u64,
+    pub is_change: bool,
+    pub text: Option<String>,
+}
+
+pub(crate) struct Ask<'a> {
+    pub caller: Caller,
+    /// The object's text after the event, or the message that it sends.
+    pub value: Option<String>,
+    /// How long a timed operation waits, where time is real.
+    pub wait: Duration,
+    /// Runs as the event completes, with no other event in between. It must not panic, nor run
+    /// the user's code.
+    pub effect: Option<&'a mut (dyn FnMut() -> Effect + 'a)>,
+    /// Tells apart two updates on one source line.
+    pub operand: u64,
+}
+
+impl Ask<'_> {
+    pub fn at(caller: Caller) -> Self {
+        Self { caller, value: None, wait: Duration::ZERO, effect: None, operand: 0 }
+    }
+
+    pub fn with_value(self, value: Option<String>) -> Self {
+        Self { value, ..self }
+    }
+
+    pub fn waiting(self, wait: Duration) -> Self {
+        Self { wait, ..self }
+    }
+
+    /// Does no more than the effect, for a thread whose run is over.
+    pub fn without_a_permit(&mut self, op: Op) -> Answer {
+        let way = match op {
+            Op::Try(..) | Op::TryJoin(_) => Way::GaveUp,
+            Op::Send(..) | Op::Call(..) | Op::Receive(_) | Op::Select(..) | Op::Peek(_) => {
+                Way::Closed
+            }
+            _ => Way::Plain,
+        };
+        Answer { way, bits: self.effect.take().map_or(0, |effect| effect().bits) }
+    }
+}
+
+/// How an operation ended. For one of several events, it is the last that has something to say.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Answer {
+    pub way: Way,
+    /// What the effect read, a semaphore's value, or the port of a message.
+    pub bits: u64,
+}

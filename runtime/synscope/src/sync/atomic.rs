@@ -1,0 +1,231 @@
+//! The atomics of [`std::sync::atomic`].
+//!
+//! **Every operation is sequentially consistent**, whatever ordering it is given. So Synscope finds
+//! no bug that only a weaker ordering allows. A `compare_exchange_weak` never fails for no reason.
+
+pub use std::sync::atomic::{Ordering, compiler_fence, fence};
+use std::{fmt, sync::atomic::Ordering::SeqCst};
+
+use synscope_model::{ObjectId, ObjectKind, Op};
+
+use crate::{
+    ask::{Ask, Effect},
+    caller::Caller,
+    context,
+    handle::{ConstHandle, Declaration},
+};
+
+/// A value that fits an answer's bits.
+trait Word: Copy + PartialEq + fmt::Debug {
+    fn bits(self) -> u64;
+    fn of(bits: u64) -> Self;
+}
+
+impl Word for bool {
+    fn bits(self) -> u64 {
+        self.into()
+    }
+
+    fn of(bits: u64) -> Self {
+        bits != 0
+    }
+}
+
+impl<T> Word for *mut T {
+    fn bits(self) -> u64 {
+        self.expose_provenance() as u64
+    }
+
+    fn of(bits: u64) -> Self {
+        std::ptr::with_exposed_provenance_mut(bits as usize)
+    }
+}
+
+/// Performs one access. `act` returns the old value, and `peek` reads the present one.
+#[inline]
+#[track_caller]
+fn access<V: Word>(
+    handle: &ConstHandle,
+    op: fn(ObjectId) -> Op,
+    operand: u64,
+    peek: impl Fn() -> V,
+    act: impl Fn() -> V,
+) -> V {
+    context::enter();
+    let keeps_values = context::keeps_values();
+    let text = |value: V| keeps_values.then(|| format!("{value:?}"));
+    let mut effect = || {
+        let (old, new) = (act(), peek());
+        Effect {
+            bits: old.bits(),
+            is_change: old != new,
+            text: (old != new).then(|| text(new)).flatten(),
+        }
+    };
+    let declaration =
+        || Declaration { kind: ObjectKind::Atomic, value: text(peek()), holds_data: true };
+    let ask = Ask { effect: Some(&mut effect), operand, ..Ask::at(Caller::here()) };
+    V::of(context::perform(ask, |ledger| op(handle.id(ledger, declaration))).bits)
+}
+
+macro_rules! updates {
+    ($value:ty: $($method:ident $doc:literal)*) => {$(
+        #[doc = concat!($doc, " Returns the old value.")]
+        #[track_caller]
+        pub fn $method(&self, value: $value, _order: Ordering) -> $value {
+            self.access(Op::Update, value.bits(), || self.inner.$method(value, SeqCst))
+        }
+    )*};
+}
+
+macro_rules! atomic {
+    ($name:ident $(<$generic:ident>)?, $value:ty) => {
+        #[doc = concat!("As [`std::sync::atomic::", stringify!($name), "`], and sequentially consistent.")]
+        pub struct $name $(<$generic>)? {
+            handle: ConstHandle,
+            inner: std::sync::atomic::$name $(<$generic>)?,
+        }
+
+        impl $(<$generic>)? $name $(<$generic>)? {
+            /// An atomic that holds `value`.
+            #[track_caller]
+            pub const fn new(value: $value) -> Self {
+                Self::named("", value)
+            }
+
+            /// As `new`, with a name for the debugger.
+            #[track_caller]
+            pub const fn named(name: &'static str, value: $value) -> Self {
+                Self { handle: ConstHandle::new(name), inner: std::sync::atomic::$name::new(value) }
+            }
+
+            /// The value, with no event.
+            pub fn get_mut(&mut self) -> &mut $value {
+                self.inner.get_mut()
+            }
+
+            /// Gives up the atomic for its value.
+            pub const fn into_inner(self) -> $value {
+                self.inner.into_inner()
+            }
+
+            /// Reads the value.
+            #[track_caller]
+            pub fn load(&self, _order: Ordering) -> $value {
+                self.access(Op::Read, 0, || self.inner.load(SeqCst))
+            }
+
+            /// Replaces the value.
+            #[track_caller]
+            pub fn store(&self, value: $value, _order: Ordering) {
+                self.access(Op::Write, 0, || self.inner.swap(value, SeqCst));
+            }
+
+            updates!($value: swap "Replaces the value.");
+
+            /// Stores `new` if the value is `current`. Either way it returns the old value.
+            #[track_caller]
+            pub fn compare_exchange(&self, current: $value, new: $value, _success: Ordering, _failure: Ordering) -> Result<$value, $value> {
+                let operand = synscope_model::scramble(current.bits()) ^ new.bits();
+                let exchange = || self.inner.compare_exchange(current, new, SeqCst, SeqCst).unwrap_or_else(|old| old);
+                let old = self.access(Op::Update, operand, exchange);
+                if old == current { Ok(old) } else { Err(old) }
+            }
+
+            /// The same as [`compare_exchange`](Self::compare_exchange).
+            #[track_caller]
+            pub fn compare_exchange_weak(&self, current: $value, new: $value, success: Ordering, failure: Ordering) -> Result<$value, $value> {
+                self.compare_exchange(current, new, success, failure)
+            }
+
+            /// Stores what `update` makes of the value, and tries again if that has changed meanwhile.
+            #[track_caller]
+            pub fn fetch_update<F>(&self, set_order: Ordering, fetch_order: Ordering, mut update: F) -> Result<$value, $value>
+            where
+                F: FnMut($value) -> Option<$value>,
+            {
+                let mut seen = self.load(fetch_order);
+                while let Some(new) = update(seen) {
+                    match self.compare_exchange(seen, new, set_order, fetch_order) {
+                        Ok(old) => return Ok(old),
+                        Err(other) => seen = other,
+                    }
+                }
+                Err(seen)
+            }
+
+            #[inline]
+            #[track_caller]
+            fn access(&self, op: fn(ObjectId) -> Op, operand: u64, act: impl Fn() -> $value) -> $value {
+                access(&self.handle, op, operand, || self.inner.load(SeqCst), act)
+            }
+        }
+
+        impl $(<$generic>)? Default for $name $(<$generic>)? {
+            #[track_caller]
+            fn default() -> Self {
+                Self::new(Word::of(0))
+            }
+        }
+
+        impl $(<$generic>)? From<$value> for $name $(<$generic>)? {
+            #[track_caller]
+            fn from(value: $value) -> Self {
+                Self::new(value)
+            }
+        }
+
+        impl $(<$generic>)? fmt::Debug for $name $(<$generic>)? {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                self.inner.fmt(f)
+            }
+        }
+    };
+}
+
+macro_rules! bitwise {
+    ($value:ty) => {
+        updates!($value: fetch_and "Ands the value with another." fetch_nand "Nands the value with another."
+            fetch_or "Ors the value with another." fetch_xor "Xors the value with another.");
+    };
+}
+
+macro_rules! integers {
+    ($($name:ident $value:ty,)*) => {$(
+        atomic!($name, $value);
+
+        impl Word for $value {
+            fn bits(self) -> u64 {
+                self as u64
+            }
+
+            fn of(bits: u64) -> Self {
+                bits as Self
+            }
+        }
+
+        impl $name {
+            bitwise!($value);
+            updates!($value: fetch_add "Adds, and wraps around." fetch_sub "Subtracts, and wraps around."
+                fetch_max "Keeps the larger." fetch_min "Keeps the smaller.");
+        }
+    )*};
+}
+
+atomic!(AtomicBool, bool);
+atomic!(AtomicPtr<T>, *mut T);
+
+impl AtomicBool {
+    bitwise!(bool);
+
+    /// Negates the value. Returns the old value.
+    #[track_caller]
+    pub fn fetch_not(&self, order: Ordering) -> bool {
+        self.fetch_xor(true, order)
+    }
+}
+
+integers! {
+    AtomicI8 i8, AtomicI16 i16, AtomicI32 i32, AtomicI64 i64, AtomicIsize isize,
+    AtomicU8 u8, AtomicU16 u16, AtomicU32 u32, AtomicU64 u64, AtomicUsize usize,
+}

@@ -1,0 +1,53 @@
+use std::io;
+
+use super::{JoinHandle, Scope, ScopedJoinHandle, start};
+
+/// Starts a thread with a name or a stack size, as [`std::thread::Builder`] does.
+#[derive(Debug, Default)]
+#[must_use = "no thread starts until `spawn` is called"]
+pub struct Builder {
+    name: String,
+    stack_size: Option<usize>,
+}
+
+impl Builder {
+    /// A thread with no name, and a stack of the usual size.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The name that the debugger shows.
+    pub fn name(self, name: String) -> Self {
+        Self { name, ..self }
+    }
+
+    /// The size of its stack in bytes. A search gives every thread the size that it was told to.
+    pub fn stack_size(self, size: usize) -> Self {
+        Self { stack_size: Some(size), ..self }
+    }
+
+    /// Starts the thread, or says why the system could not.
+    #[track_caller]
+    pub fn spawn<F, T>(self, body: F) -> io::Result<JoinHandle<T>>
+    where
+        F: FnOnce() -> T + Send + 'static,
+        T: Send + 'static,
+    {
+        // SAFETY: the body and its result borrow nothing.
+        unsafe { start(&self.name, self.stack_size, body, |_| ()) }
+    }
+
+    /// Starts the thread within a scope.
+    #[track_caller]
+    pub fn spawn_scoped<'scope, 'env, F, T>(
+        self,
+        scope: &'scope Scope<'scope, 'env>,
+        body: F,
+    ) -> io::Result<ScopedJoinHandle<'scope, T>>
+    where
+        F: FnOnce() -> T + Send + 'scope,
+        T: Send + 'scope,
+    {
+        scope.start(&self.name, self.stack_size, body)
+    }
+}

@@ -1,0 +1,91 @@
+//! What a thread can do to itself: park, sleep, and learn who it is.
+
+use std::{sync::Arc, time::Duration};
+
+use synscope_model::{self as model, Attempt, Key, Op, Patience};
+
+use crate::{
+    ask::Ask,
+    caller::Caller,
+    context,
+    ledger::{Ledger, RunId},
+};
+
+/// A thread, to name or to unpark.
+#[derive(Clone, Debug)]
+pub struct Thread {
+    pub(super) run: RunId,
+    pub(super) id: model::ThreadId,
+    key: Key,
+    name: Option<Arc<str>>,
+}
+
+/// Tells apart the threads of a run. It is the same in every run of the program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ThreadId(u64);
+
+impl Thread {
+    pub(super) fn of(ledger: &Ledger, id: model::ThreadId) -> Self {
+        let info = &ledger.catalog[id];
+        Self { run: ledger.run, id, key: info.key, name: info.origin.name.clone() }
+    }
+
+    /// Its identity.
+    pub fn id(&self) -> ThreadId {
+        ThreadId(self.key.bits())
+    }
+
+    /// Its name, if it was given one.
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_deref()
+    }
+
+    /// Gives it the token that [`park`] waits for. It holds one at most.
+    #[track_caller]
+    pub fn unpark(&self) {
+        if context::try_with_ledger(|ledger, _| ledger.run) == Some(self.run) {
+            context::perform(Ask::at(Caller::here()), |ledger| {
+                Op::Unpark(ledger.token_of(self.id))
+            });
+        }
+    }
+}
+
+/// The calling thread.
+#[track_caller]
+pub fn current() -> Thread {
+    context::enter();
+    context::with_ledger(|ledger, id| Thread::of(ledger, id))
+}
+
+/// Waits until the thread has a token from [`Thread::unpark`], and takes it.
+#[track_caller]
+pub fn park() {
+    let me = current().id;
+    context::perform(Ask::at(Caller::here()), |ledger| Op::Park(ledger.token_of(me)));
+}
+
+/// As [`park`], but it can time out. Whether it does is a choice that is recorded and explored.
+#[track_caller]
+pub fn park_timeout(duration: Duration) {
+    let (me, ask) = (current().id, Ask::at(Caller::here()).waiting(duration));
+    context::perform(ask, |ledger| Op::Try(ledger.token_of(me), Attempt::Park, Patience::Timed));
+}
+
+/// Sleeps in a plain run or a recording. In a replay or a search it takes no time, and orders nothing.
+#[track_caller]
+pub fn sleep(duration: Duration) {
+    context::enter();
+    context::rest(Caller::here(), duration);
+}
+
+/// Lets other threads run. It is no event.
+#[track_caller]
+pub fn yield_now() {
+    sleep(Duration::ZERO);
+}
+
+/// Whether the calling thread is unwinding from a panic.
+pub fn panicking() -> bool {
+    context::is_panicking()
+}
