@@ -1,7 +1,9 @@
 //! One row: the arrow from a thread to what it asks for, with its label.
 
 use egui::{Align2, Color32, Pos2, Rangef, Rect, pos2, vec2};
-use synscope_model::{Asked, Event, EventList, ObjectKind, Op, Way, words::phrase};
+use synscope_model::{
+    Asked, Event, EventList, ObjectKind, Obstacle, Op, Phase, Way, words::phrase,
+};
 
 use super::{Font, Lane, Mark, Pattern, Sheet, elide};
 use crate::palette::tint;
@@ -120,10 +122,19 @@ fn backed_text(
 
 fn label(sheet: &Sheet<'_>, asked: Asked, request: Event) -> String {
     let catalog = sheet.trace.catalog();
-    let mut text = phrase::label(catalog, request.op);
+    let asleep = sheet.trace.last_state().wait(request.thread).filter(|_| asked.event().is_none());
+    let op = match (asleep.map(|wait| wait.obstacle), request.op) {
+        // Its source says `wait`, and it asks for the mutex only once it is notified.
+        (Some(Obstacle::NotNotified(_)), Op::Cond(_, condvar, mutex, patience)) => {
+            Op::Cond(Phase::Wait, condvar, mutex, patience)
+        }
+        (_, op) => op,
+    };
+    let mut text = phrase::label(catalog, op);
     let (own_lane, target) = Lane::ends_of(sheet.trace, request);
     let is_in_view = |lane| sheet.columns_in_view().any(|column| column.lane == lane);
-    let names_itself = phrase::detail(catalog, request.op).is_some();
+    let names_itself =
+        phrase::detail(catalog, op).is_some() || matches!(op, Op::Accept(..) | Op::Return(_));
     if target.is_some_and(|target| !names_itself || !is_in_view(target)) {
         text = format!("{text} {}", phrase::operand(catalog, request.op));
     }

@@ -8,6 +8,7 @@ mod exploring;
 mod exports;
 mod lessons;
 mod oracle;
+mod ordinary;
 mod random_programs;
 mod samples;
 mod window;

@@ -85,6 +85,8 @@ impl<'a> Oracle<'a> {
                         .is_some_and(|wait| wait.obstacle.is_a_wait());
                 if state.state()[object].check(s.thread, s.op).is_ok()
                     && !is_asleep
+// With a message there it would be a receive that takes one, and on another track.
+&& !(matches!(s.op, Op::Receive(_)) && s.way == Way::Closed)
                     && !self.precedes_request(loser, winner)
                     && winner.event().is_none_or(|completed| completed > loser)
                 {

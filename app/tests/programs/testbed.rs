@@ -1,6 +1,7 @@
 //! Programs as a user would write them, well or badly. The first argument chooses one.
 
 mod hard_to_search;
+mod ordinary;
 #[path = "../../../runtime/synscope/src/search/random_programs.rs"]
 mod random;
 
@@ -14,6 +15,10 @@ use synscope::{Discipline, Lock, Monitor, Semaphore, Shared, thread};
 
 fn main() -> ExitCode {
     let args: Vec<_> = std::env::args().skip(1).collect();
+    if args[0] == "ordinary" {
+        ordinary::main(&args[1]);
+        return ExitCode::SUCCESS;
+    }
     let made_before = Semaphore::counting("made-before", 0);
     let code = synscope::run(|| match args.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["random", seed, length] => {
@@ -31,6 +36,7 @@ fn main() -> ExitCode {
         ["take", name] => Semaphore::counting(name, 1).p(),
         ["statics"] => statics(&made_before),
         ["family"] => family(),
+        ["in-a-run", name] => ordinary::main(name),
         ["flood"] => flood(),
         ["forever"] => forever(),
         ["static-counter"] => hard_to_search::static_counter(),

@@ -4,6 +4,7 @@ mod breakpoints;
 mod dragging;
 mod driver;
 mod files;
+mod messages;
 mod moving;
 mod panels;
 mod searching;

@@ -28,6 +28,7 @@ pub fn detail(catalog: &Catalog, op: Op) -> Option<String> {
         Op::Send(server, port) | Op::Call(server, port) => {
             catalog.port_name(server, port).map(str::to_owned)
         }
+        Op::Reply(_, caller) => Some(format!("to {}", &names[caller])),
         Op::Select(server, open, _) => ports(catalog, server, open),
         _ => op
             .text()

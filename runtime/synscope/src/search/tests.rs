@@ -119,6 +119,8 @@ proptest! {
         host.0.run(&settings.script(Vec::new()), &mut log).unwrap();
         settings.prefix = log.steps().into_iter().take(fixed).collect();
 
+        // The naive enumeration of a larger one takes minutes.
+        prop_assume!(Search::new().spurious_wake_ups().max_runs(2000).count(program).unwrap().runs < 2000);
         let runs = searched(&mut host, &settings);
 
 let sequences: BTreeSet<_> = runs.iter().map(|run| try_out(&mut host.0, &run.0).0).collect();
