@@ -1,7 +1,13 @@
 //! Making and describing the programs that Synscope starts.
 
+use std::{
+    path::{Path, PathBuf},
+    time::{SystemTime, UNIX_EPOCH},
+};
+
 use anyhow::{Context, bail};
 use synscope_model::{CommandLine, Target};
+use synscope_pthread::{Binary, CProgram};
 use synscope_samples::Sample;
 
 /// A sample with `key=value` parameters, which are checked.
@@ -23,17 +29,59 @@ pub fn command(words: &[String]) -> anyhow::Result<Target> {
 
 pub fn command_in(words: &[String], dir: &str) -> anyhow::Result<Target> {
     let (program, args) = words.split_first().context("no program is named")?;
-    Ok(Target::Command(CommandLine {
-        program: program.clone(),
-        args: args.to_vec(),
-        dir: dir.to_owned(),
-    }))
+    let mut command = CommandLine::new(program.clone(), args.to_vec(), dir.to_owned());
+    if c_program(&command).is_some() {
+        command.clock =
+            SystemTime::now().duration_since(UNIX_EPOCH).ok().map(|time| time.as_secs());
+    }
+    Ok(Target::Command(command))
+}
+
+/// The file that a command would run.
+pub fn locate(command: &CommandLine) -> PathBuf {
+    let dir = Path::new(&command.dir);
+    if command.program.contains('/') {
+        return dir.join(&command.program);
+    }
+    let folders = std::env::var_os("PATH").unwrap_or_default();
+    let mut candidates =
+        std::env::split_paths(&folders).map(|folder| dir.join(folder).join(&command.program));
+    candidates.find(|path| path.is_file()).unwrap_or_else(|| command.program.clone().into())
+}
+
+/// What is known of a command, if it is a C program that can be run.
+pub fn c_program(command: &CommandLine) -> Option<CProgram> {
+    let path = locate(command);
+    match Binary::of(Some(&path).filter(|path| path.is_absolute())?) {
+        Ok(Binary::C(program)) => Some(program),
+        _ => None,
+    }
+}
+
+pub fn is_c(target: &Target) -> bool {
+    matches!(target, Target::Command(command) if c_program(command).is_some())
+}
+
+/// Gives a program that the user has named the input and the clock of the one in a trace.
+pub fn inherit(named: &mut Target, recorded: Option<&Target>) {
+    if let (Target::Command(named), Some(Target::Command(recorded))) = (named, recorded) {
+        (named.input, named.clock) = (recorded.input.clone(), recorded.clock.or(named.clock));
+    }
 }
 
 /// The command as it would be typed in a shell.
 pub fn shell_text(command: &CommandLine) -> String {
     let words = [&command.program].into_iter().chain(&command.args);
     words.map(|word| quoted(word)).collect::<Vec<_>>().join(" ")
+}
+
+/// All that the user agrees to by running it, on a few lines.
+pub fn in_full(command: &CommandLine) -> String {
+    let input = command
+        .input
+        .iter()
+        .map(|input| format!("\nwith the input {:?}", String::from_utf8_lossy(input.bytes())));
+    format!("{}\nin {}{}", shell_text(command), quoted(&command.dir), input.collect::<String>())
 }
 
 /// One word for a shell. Line ends are spelled out, so that none can hide what follows it.

@@ -94,6 +94,14 @@ pub enum Command {
     /// Run a sample in this process. Synscope starts itself with this.
     #[command(hide = true)]
     RunSample { name: String, params: Vec<String> },
+    /// Stand in for a C program. Synscope starts itself with this.
+    #[command(hide = true)]
+    RunC {
+        epoch: u64,
+        program: PathBuf,
+        #[arg(last = true)]
+        words: Vec<String>,
+    },
 }
 
 #[derive(Debug, Args)]

@@ -22,6 +22,7 @@ impl Context<'_> {
         args.output.iter().try_for_each(|output| ensure_apart(&args.sequence, output))?;
         let (target, control) = (args.target.required()?, interruptible()?);
         let wanted = store::open_sequence(&args.sequence, &control)?;
+        let target = self.with_input(target, &control)?;
         approvals::remember(self.environment, &target);
         let quiet = Runner { streams: || Streams::Nowhere, ..self.runner(&target, &control) };
         let checked = check(&quiet, wanted, args.max_runs)

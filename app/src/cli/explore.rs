@@ -64,6 +64,7 @@ impl Context<'_> {
             "--out {} is a file, and must be a folder",
             args.out.display()
         );
+        let target = self.with_input(target, &control)?;
         approvals::remember(self.environment, &target);
         let (began, bar) = (Instant::now(), progress_bar(&plan)?);
         let found = explore(self.environment, &target, &plan, &control, |totals| {
@@ -76,7 +77,11 @@ impl Context<'_> {
             found.failures.iter().map(|failure| write_trace(&args.out, failure)).collect();
         self.style.print(|| text(&found, &paths, seconds), || report(&found, &paths, seconds))?;
         paths.into_iter().try_for_each(|path| path.map(drop))?;
-        Ok(if found.has_failed() { Status::ProgramFailed } else { Status::Fine })
+        Ok(match (found.has_failed(), found.totals.gaps.uncovered) {
+            (true, _) => Status::ProgramFailed,
+            (false, true) => Status::BadInput,
+            (false, false) => Status::Fine,
+        })
     }
 }
 
@@ -119,7 +124,7 @@ fn text(found: &Summary, paths: &[anyhow::Result<PathBuf>], seconds: f64) -> Str
             "{}: {}\n{}",
             phrase::count(failure.count as usize, "sequence"),
             failure.cause,
-            summary::ending(&failure.trace)
+            summary::outcome(&failure.trace)
         );
         if let Ok(path) = path {
             let _ = writeln!(
@@ -131,6 +136,9 @@ fn text(found: &Summary, paths: &[anyhow::Result<PathBuf>], seconds: f64) -> Str
     }
     if let more @ 1.. = found.totals.findings.len() - found.failures.len() {
         let _ = writeln!(text, "{} got no trace.\n", phrase::count(more, "further cause"));
+    }
+    for remark in &found.totals.remarks {
+        let _ = writeln!(text, "{remark}");
     }
     let hint = if found.stop == Stop::Failure { " With --all it goes on." } else { "" };
     let seed = seed_of(found).map_or(String::new(), |seed| format!(", with seed {seed}"));
@@ -165,7 +173,12 @@ fn report(found: &Summary, paths: &[anyhow::Result<PathBuf>], seconds: f64) -> V
         "livelocks": found.totals.failures(FailureKind::Livelock),
         "data_races": found.totals.failures(FailureKind::DataRace),
         "failures": failures.collect::<Value>(),
-        "host": if found.hosting == Hosting::Processes { "processes" } else { "coroutines" },
+        "host": match found.hosting {
+            Hosting::Processes => "processes",
+            Hosting::Coroutines if found.is_c => "forks",
+            Hosting::Coroutines => "coroutines",
+        },
+        "remarks": found.totals.remarks,
         "seed": seed_of(found),
         "seconds": seconds,
         "summary": found.verdict(),

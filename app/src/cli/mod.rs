@@ -40,6 +40,7 @@ impl Status {
         match outcome {
             Outcome::Completed => Self::Fine,
             Outcome::Diverged(_) => Self::Diverged,
+            Outcome::Uncovered(_) => Self::BadInput,
             _ => Self::ProgramFailed,
         }
     }
@@ -78,6 +79,10 @@ pub fn main() -> ExitCode {
     };
     if let Some(Command::RunSample { name, params }) = &cli.command {
         return run_sample(name, params).unwrap_or_else(|error| complain(Style::Text, &error));
+    }
+    if let Some(Command::RunC { epoch, program, words }) = &cli.command {
+        return synscope_pthread::run(program, words, *epoch)
+            .unwrap_or_else(|error| complain(Style::Text, &error.into()));
     }
     let style = if cli.json { Style::Json } else { Style::Text };
     match dispatch(cli, style) {
@@ -153,12 +158,17 @@ fn dispatch(cli: Cli, style: Style) -> anyhow::Result<Status> {
         Command::Fork { file, event, thread, output, target } => {
             return runner.fork(&file, event, &thread, &output, &target);
         }
-        Command::Debug { target } => window::open(environment, Opening::Debug(target.required()?))?,
+        Command::Debug { target } => {
+            // The window has its own use for Ctrl-C, and the first run may take the user's time.
+            let target = runner
+                .with_input(target.required()?, &Control::until(crossbeam_channel::never()))?;
+            window::open(environment, Opening::Debug(target))?
+        }
         Command::Samples => inspect::samples(style)?,
         Command::Show { file, at, sequence } => inspect::show(style, &*load(&file)?, at, sequence)?,
         Command::Races { file, table } => inspect::races(style, &*load(&file)?, table)?,
         Command::Export(args) => inspect::export(style, &*load(&args.file)?, &args)?,
-        Command::RunSample { .. } => {}
+        Command::RunSample { .. } | Command::RunC { .. } => {}
     }
     Ok(Status::Fine)
 }

@@ -1,11 +1,15 @@
 //! The commands that run a program: record, replay and fork.
 
-use std::{io::Write, path::Path};
+use std::{
+    io::{IsTerminal, Write},
+    path::Path,
+};
 
 use anyhow::{Context as _, bail};
 use serde_json::{Value, json};
 use synscope_model::{
     Change, Cursor, EventId, Outcome, RaceIndex, Target, Trace,
+    search::Script,
     words::{phrase, race},
 };
 
@@ -20,6 +24,7 @@ use crate::{
     process::{
         Streams,
         batch::{Attempts, Runner},
+        input,
     },
     store::{self, approvals, atomic::Growing},
     target,
@@ -50,8 +55,16 @@ impl Context<'_> {
             }
         };
         let recorded = self.runner(&target, &control).record(&file.file, attempts, announce);
-        let (trace, tries) = recorded?;
+        let (mut trace, tries) = recorded?;
         file.keep()?;
+        if let Some(Target::Command(command)) = &mut trace.header.target
+            && target::c_program(command).is_some_and(|program| program.may_read_input)
+            && let Some(input) = input::so_far()?
+        {
+            command.input = Some(input);
+            approvals::remember(self.environment, &Target::Command(command.clone()));
+            store::save_trace(&args.output, &trace)?;
+        }
 
         let mut heading = format!(
             "Recorded {} to {}.",
@@ -132,9 +145,38 @@ impl Context<'_> {
         Runner { environment: self.environment, target, streams, control }
     }
 
+    /// Gives a C program that reads its input our own, for all its runs. If ours has not ended, as
+    /// a terminal's has not, a first run shows how much of it the program wants.
+    pub fn with_input(&self, mut target: Target, control: &Control) -> anyhow::Result<Target> {
+        const STEPS_OF_THE_FIRST_RUN: usize = 2000;
+        let first = target.clone();
+        if let Target::Command(command) = &mut target
+            && target::c_program(command).is_some_and(|program| program.may_read_input)
+        {
+            if !input::is_whole() {
+                let mut runner = self.runner(&first, control);
+                if std::io::stdin().is_terminal() {
+                    let _ = writeln!(
+                        std::io::stderr(),
+                        "The program runs once first. Whatever you type, every later run gets too."
+                    );
+                } else {
+                    runner.streams = || Streams::InputOnly;
+                }
+                runner.script(Script {
+                    is_attended: true,
+                    ..Script::exactly(Vec::new(), STEPS_OF_THE_FIRST_RUN)
+                })?;
+            }
+            command.input = input::so_far()?;
+        }
+        Ok(target)
+    }
+
     /// The program that was named, which is the user's agreement; or else the trace's own.
     fn target_of(&self, trace: &Trace, named: &TargetArgs) -> anyhow::Result<Target> {
-        if let Some(target) = named.optional()? {
+        if let Some(mut target) = named.optional()? {
+            target::inherit(&mut target, trace.header.target.as_ref());
             approvals::remember(self.environment, &target);
             return Ok(target);
         }
@@ -144,10 +186,9 @@ impl Context<'_> {
         )? {
             target if approvals::allows(self.environment, &target) => Ok(target),
             Target::Command(command) => bail!(
-                "the trace wants to run a command that you have not recorded or approved:\n  {}\n  in {}\n\
+                "the trace wants to run a command that you have not recorded or approved:\n  {}\n\
                  Nothing was started. To agree, name the program yourself, after `--`.",
-                target::shell_text(&command),
-                target::quoted(&command.dir),
+                target::in_full(&command).replace('\n', "\n  "),
             ),
             sample => Ok(sample),
         }

@@ -11,8 +11,13 @@ use synscope_model::{
 
 use crate::target;
 
-/// How the run ended, and who was blocked then.
+/// The run's outcome, and its remarks.
 pub fn ending(trace: &Trace) -> String {
+    trace.remarks().iter().fold(outcome(trace), |text, remark| format!("{text}{remark}\n"))
+}
+
+/// How the run ended, who was blocked then, and what else is wrong with it.
+pub fn outcome(trace: &Trace) -> String {
     let (catalog, state) = (trace.catalog(), trace.last_state());
     let mut text = report::outcome(trace) + "\n";
     if !matches!(trace.outcome(), Outcome::Deadlock | Outcome::Livelock)
@@ -192,6 +197,13 @@ pub fn json(trace: &Trace, cursor: &Cursor) -> Value {
     };
     object["messages"] =
         Value::Object(names.objects().iter().filter(is_channel).map(pairs).collect());
+    object["remarks"] = json!(trace.remarks());
+    if let Some((thread, death)) =
+        trace.culprit().filter(|_| matches!(trace.outcome(), Outcome::Crash(_)))
+    {
+        let place = trace.panic_place(thread).map(ToString::to_string);
+        object["crash"] = json!({ "thread": &names[thread], "death": death, "place": place });
+    }
     object["warnings"] = hazards(trace);
     if let Outcome::Diverged(divergence) = trace.outcome() {
         object["divergence"] = json!(divergence);

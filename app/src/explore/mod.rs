@@ -48,6 +48,8 @@ pub enum Hosting {
 pub enum Stop {
     NothingLeft,
     Failure,
+    /// A run met the limit on steps, and a random search has followed.
+    Endless,
     Runs,
     Time,
     Cancelled,
@@ -66,6 +68,7 @@ pub struct Summary {
     pub stop: Stop,
     pub settings: Settings,
     pub hosting: Hosting,
+    pub is_c: bool,
     /// Why each run had to have a process of its own.
     pub fallback: Option<String>,
 }
@@ -90,6 +93,9 @@ impl Summary {
         let why = match self.stop {
             Stop::Failure => "The search stopped at the first failure",
             Stop::Cancelled => "The search was cancelled",
+            Stop::Endless => {
+                "A program that does not end cannot be exhausted, so the search went on with short random runs"
+            }
             _ if self.settings.strategy != Strategy::Exhaustive => {
                 "A random search cannot cover them all"
             }
@@ -115,7 +121,12 @@ impl Summary {
                 phrase::count(self.totals.runs as usize, "run")
             ),
         };
-        verdict + &racy
+        let caveat = if self.is_c && failing == 0 {
+            format!(" {}", synscope_pthread::CAVEAT)
+        } else {
+            String::new()
+        };
+        verdict + &racy + &caveat
     }
 }
 
@@ -140,20 +151,22 @@ pub fn explore(
 ) -> anyhow::Result<Summary> {
     let mut plan = plan.clone();
     plan.settings.symmetry &= plan.settings.strategy == Strategy::Exhaustive;
-    let mut fallback = None;
+    let (mut fallback, is_c) = (None, crate::target::is_c(target));
+    plan.settings.tolerates_departures = is_c;
     loop {
-        // The samples keep no statics or thread-locals, and their tests count on both hosts.
+        // The samples keep no statics or thread-locals, and a C program has a fresh process anyway.
         plan.settings.gives_witnesses =
-            plan.hosting == Hosting::Coroutines && matches!(target, Target::Command(_));
-        let searched = dispatch::search(environment, target, &plan, control, &mut on_progress)
-            .and_then(|(mut totals, stop)| {
+            plan.hosting == Hosting::Coroutines && matches!(target, Target::Command(_)) && !is_c;
+        let searched = search(environment, target, &plan, control, &mut on_progress).and_then(
+            |(mut totals, stop)| {
                 totals.findings.sort_by(|a, b| a.cause.cmp(&b.cause));
                 let findings = totals.findings.iter().take(MOST_TRACES);
                 let failures = findings
                     .map(|finding| confirm(environment, target, &plan, finding))
                     .collect::<Result<_, _>>()?;
                 Ok((totals, stop, failures))
-            });
+            },
+        );
         match searched {
             Ok((totals, stop, failures)) => {
                 return Ok(Summary {
@@ -162,6 +175,7 @@ pub fn explore(
                     stop,
                     settings: plan.settings,
                     hosting: plan.hosting,
+                    is_c,
                     fallback,
                 });
             }
@@ -180,6 +194,54 @@ pub fn explore(
             Err(other) => return Err(other.into()),
         }
     }
+}
+
+/// A program that loops for ever has no last sequence, and an exhaustive search of it would only
+/// reorder the end of one long run. So from its first such run, it is searched at random.
+fn search(
+    environment: &Environment,
+    target: &Target,
+    plan: &Plan,
+    control: &Control,
+    on_progress: &mut impl FnMut(&Totals),
+) -> Result<(Totals, Stop), Setback> {
+    const SHORT_RUN: usize = 400;
+    const USUAL_BUDGET: (u64, Duration) = (2000, Duration::from_secs(10));
+    let began = std::time::Instant::now();
+    let (mut totals, stop) = dispatch::search(environment, target, plan, control, on_progress)?;
+    if stop != Stop::Failure
+        || totals.failures(FailureKind::Limit) == 0
+        || plan.settings.strategy != Strategy::Exhaustive
+    {
+        return Ok((totals, stop));
+    }
+    let has_budget = plan.max_runs.is_some() || plan.max_time.is_some();
+    let max_steps = plan.settings.max_steps.min(plan.settings.prefix.len() + SHORT_RUN);
+    let random = Plan {
+        settings: Settings {
+            strategy: Strategy::Random { seed: 0 },
+            max_steps,
+            symmetry: false,
+            ..plan.settings.clone()
+        },
+        max_runs: plan
+            .max_runs
+            .map(|runs| runs.saturating_sub(totals.runs))
+            .or((!has_budget).then_some(USUAL_BUDGET.0)),
+        max_time: plan
+            .max_time
+            .map(|time| time.saturating_sub(began.elapsed()))
+            .or((!has_budget).then_some(USUAL_BUDGET.1)),
+        ..*plan
+    };
+    let mut report = |later: &Totals| {
+        let mut both = totals.clone();
+        both.add_later_search(later.clone());
+        on_progress(&both);
+    };
+    let (later, stop) = dispatch::search(environment, target, &random, control, &mut report)?;
+    totals.add_later_search(later);
+    Ok((totals, if stop == Stop::Cancelled { stop } else { Stop::Endless }))
 }
 
 /// Makes a failing run again on real threads, and then as short as still fails in the same way.

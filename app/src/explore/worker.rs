@@ -26,7 +26,10 @@ impl Host for Processes<'_> {
         match trace.outcome() {
             Outcome::Diverged(divergence) => Err(Unsearchable::departed(divergence).into()),
             Outcome::Incomplete => departed("it was killed"),
-            _ if trace.len() < script.steps.len() && trace.culprit().is_none() => {
+            _ if trace.len() < script.steps.len()
+                && trace.culprit().is_none()
+                && !script.tolerates_departures =>
+            {
                 departed("it ended early,")
             }
             _ => Ok(log.copy(&trace)?),

@@ -19,13 +19,14 @@ use std::{
 
 use crossbeam_channel::{Receiver, Sender, bounded};
 use synscope_model::{
-    Death, Target,
+    CommandLine, Death, Target,
     link::{self, Notice, Order},
     write_line,
 };
+use synscope_pthread::{Binary, CProgram};
 use synscope_samples::Sample;
 
-use super::{RunError, group::Group, terminal};
+use super::{RunError, group::Group, input, terminal};
 use crate::{environment::Environment, target};
 
 /// Where the program's standard streams lead.
@@ -34,6 +35,8 @@ pub enum Streams {
     /// As `Ours`, but its output goes to our standard error, to keep the JSON apart.
     OutputToError,
     Nowhere,
+    /// It reads ours, and its output goes nowhere.
+    InputOnly,
     /// It reads nothing, and writes both of its streams here.
     Captured(PipeWriter),
 }
@@ -60,8 +63,25 @@ impl Child {
         streams: Streams,
         passed: &[RawFd],
     ) -> Result<Self, RunError> {
-        let mut command = command_for(environment, target)?;
+        let (mut command, c_program) = command_for(environment, target)?;
+        let has_our_input =
+            matches!(streams, Streams::Ours | Streams::OutputToError | Streams::InputOnly);
         connect_streams(&mut command, streams)?;
+        match (target, c_program) {
+            (Target::Command(CommandLine { input: Some(input), .. }), Some(_)) => {
+                let mut file = tempfile::tempfile()?;
+                file.write_all(input.bytes())?;
+                command.stdin(file);
+            }
+            (_, Some(program)) => {
+                _ = command.stdin(if program.may_read_input && has_our_input {
+                    Stdio::piped()
+                } else {
+                    Stdio::null()
+                })
+            }
+            _ => {}
+        }
         let (socket, far_end) = UnixStream::pair()?;
         let far_end = File::from(OwnedFd::from(far_end));
         let group = Arc::new(Group::new()?);
@@ -82,8 +102,10 @@ impl Child {
         let mut process = command
             .spawn()
             .map_err(|cause| RunError::CannotStart { command: target::describe(target), cause })?;
-        if let Some(input) = process.stdin.take() {
-            terminal::forward_to(input);
+        match process.stdin.take() {
+            Some(stdin) if c_program.is_some() => input::feed(stdin),
+            Some(stdin) => terminal::forward_to(stdin),
+            None => {}
         }
 
         let (sender, signals) = bounded(64);
@@ -128,7 +150,10 @@ impl Drop for Child {
     }
 }
 
-fn command_for(environment: &Environment, target: &Target) -> Result<Command, RunError> {
+fn command_for(
+    environment: &Environment,
+    target: &Target,
+) -> Result<(Command, Option<CProgram>), RunError> {
     match target {
         Target::Sample { name, params } => {
             drop(Sample::named(name)?.program(params)?);
@@ -136,7 +161,7 @@ fn command_for(environment: &Environment, target: &Target) -> Result<Command, Ru
             command
                 .args(["run-sample", name])
                 .args(params.iter().map(|(key, value)| format!("{key}={value}")));
-            Ok(command)
+            Ok((command, None))
         }
         Target::Command(line) => {
             let dir = Path::new(&line.dir);
@@ -146,14 +171,19 @@ fn command_for(environment: &Environment, target: &Target) -> Result<Command, Ru
                     dir: line.dir.clone(),
                 });
             }
-            let program = if line.program.contains('/') {
-                dir.join(&line.program)
-            } else {
-                line.program.clone().into()
+            let program = target::locate(line);
+            let binary =
+                if program.is_absolute() { Binary::of(&program) } else { Ok(Binary::Other) };
+            let refused = |cause| RunError::Refused { command: target::shell_text(line), cause };
+            let Binary::C(c_program) = binary.map_err(refused)? else {
+                let mut command = Command::new(program);
+                command.arg0(&line.program).args(&line.args).current_dir(dir);
+                return Ok((command, None));
             };
-            let mut command = Command::new(program);
-            command.arg0(&line.program).args(&line.args).current_dir(dir);
-            Ok(command)
+            let mut command = Command::new(&environment.executable);
+            command.arg("run-c").arg(line.clock.unwrap_or(0).to_string()).arg(program);
+            command.arg("--").arg(&line.program).args(&line.args).current_dir(dir);
+            Ok((command, Some(c_program)))
         }
     }
 }
@@ -163,6 +193,7 @@ fn connect_streams(command: &mut Command, streams: Streams) -> io::Result<()> {
     match streams {
         Streams::Ours => command.stdin(our_input),
         Streams::OutputToError => command.stdin(our_input).stdout(io::stderr()),
+        Streams::InputOnly => command.stdin(our_input).stdout(Stdio::null()).stderr(Stdio::null()),
         Streams::Nowhere => {
             command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null())
         }

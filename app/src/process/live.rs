@@ -260,6 +260,7 @@ impl<'a> Attendant<'a> {
                 self.read_journal()?;
                 self.report.send(Report::Paused { orders, hit, next });
             }
+            Notice::Process { pid } => self.report.send(Report::Connected { pid }),
             Notice::Paused { .. } | Notice::Searched(_) => {}
             Notice::Busy { events, thread } if events == self.events => {
                 self.report.send(Report::Busy(thread))

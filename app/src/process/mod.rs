@@ -3,6 +3,7 @@
 pub mod batch;
 mod child;
 mod group;
+pub mod input;
 pub mod live;
 mod tail;
 mod terminal;
@@ -22,11 +23,14 @@ pub enum RunError {
     CannotStart { command: String, cause: io::Error },
     #[error("cannot start `{command}`: its folder {dir} does not exist here")]
     NoFolder { command: String, dir: String },
+    #[error("cannot run `{command}`: {cause}")]
+    Refused { command: String, cause: synscope_pthread::Refusal },
     #[error(transparent)]
     Sample(#[from] synscope_samples::SampleError),
     #[error(
-        "`{command}` {death} and never connected to Synscope. A program must link the `synscope` \
-         crate and call `synscope::run`"
+        "`{command}` {death} and never connected to Synscope. A Rust program must use the `synscope` \
+         crate's threads or call `synscope::run`. A C program must use pthreads, and be named \
+         directly, not through a script"
     )]
     NeverConnected { command: String, death: Death },
     #[error(

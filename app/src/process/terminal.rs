@@ -10,6 +10,12 @@ pub(super) fn is_standard_input() -> bool {
     std::io::stdin().is_terminal()
 }
 
+/// Whether our input is a terminal and we are a background job, which would be stopped for reading it.
+pub(super) fn is_out_of_reach() -> bool {
+    // SAFETY: neither call takes a pointer.
+    is_standard_input() && unsafe { libc::tcgetpgrp(libc::STDIN_FILENO) != libc::getpgrp() }
+}
+
 /// Copies what is typed to the program, until either side ends.
 pub(super) fn forward_to(mut program: ChildStdin) {
     std::thread::spawn(move || {
@@ -21,9 +27,8 @@ pub(super) fn forward_to(mut program: ChildStdin) {
             // SAFETY: the pointers and lengths are those of the two arrays.
             let count = unsafe {
                 let ready = libc::poll(watched.as_mut_ptr(), 2, -1);
-                // A background job that read the terminal would be stopped.
-                let in_background = libc::tcgetpgrp(libc::STDIN_FILENO) != libc::getpgrp();
-                if ready < 0 || watched[1].revents != 0 || in_background {
+
+                if ready < 0 || watched[1].revents != 0 || is_out_of_reach() {
                     return;
                 }
                 libc::read(libc::STDIN_FILENO, buffer.as_mut_ptr().cast(), buffer.len())

@@ -164,7 +164,8 @@ impl Session {
                 self.show(0);
             }
             ProgramCommand::Approve => self.approve(),
-            ProgramCommand::Replace(target) => {
+            ProgramCommand::Replace(mut target) => {
+                crate::target::inherit(&mut target, self.tree.target());
                 self.tree.set_target(&target);
                 self.edition.0 += 1;
                 self.outputs.clear();

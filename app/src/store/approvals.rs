@@ -17,12 +17,18 @@ fn path(environment: &Environment) -> Option<PathBuf> {
     Some(environment.home.as_ref()?.join("approved.jsonl"))
 }
 
+/// Input is part of what the user agrees to, as it can steer a program. Its clock is not.
+fn bare(command: &CommandLine) -> CommandLine {
+    CommandLine { clock: None, ..command.clone() }
+}
+
 /// Whether the target may be started without asking.
 pub fn allows(environment: &Environment, target: &Target) -> bool {
     let Target::Command(command) = target else { return true };
     let list = path(environment).and_then(|path| fs::read_to_string(path).ok()).unwrap_or_default();
-    list.lines()
-        .any(|line| serde_json::from_str::<CommandLine>(line).is_ok_and(|known| known == *command))
+    list.lines().any(|line| {
+        serde_json::from_str::<CommandLine>(line).is_ok_and(|known| known == bare(command))
+    })
 }
 
 /// Remembers a target. If that fails, the only harm is that the user is asked again.
@@ -35,7 +41,7 @@ pub fn remember(environment: &Environment, target: &Target) {
         make_private_folder(path.parent().unwrap_or(&path))?;
         // One write to a file in append mode, so that two Synscopes cannot mix their lines.
         let mut line = Vec::new();
-        write_line(&mut line, command)?;
+        write_line(&mut line, &bare(command))?;
         File::options().append(true).create(true).mode(0o600).open(&path)?.write_all(&line)
     };
     let _ = append();

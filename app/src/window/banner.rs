@@ -36,7 +36,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
             palette.race,
             "This trace wants to run the command below. Until you agree, you are viewing the trace only.".to_owned(),
             match desk.session.tree().target() {
-                Some(Target::Command(command)) => Some(format!("{}\nin {}", target::shell_text(command), target::quoted(&command.dir))),
+                Some(Target::Command(command)) => Some(target::in_full(command)),
                 _ => None,
             },
             Some(("Run this command", ProgramCommand::Approve.into())),

@@ -130,7 +130,7 @@ impl Behavior<Panel> for Look<'_, '_> {
                 );
             }
             let has_warnings = tiles.get_pane(&tile) == Some(&Panel::Warnings)
-                && self.desk.hazards().next().is_some();
+                && (self.desk.hazards().next().is_some() || !self.desk.trace.remarks().is_empty());
             let color = match (has_warnings, state.active || response.hovered()) {
                 (true, _) => palette.danger,
                 (_, true) => palette.text,

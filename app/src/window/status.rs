@@ -26,7 +26,9 @@ pub fn outcome_look(outcome: &Outcome, palette: &Palette) -> (MaterialIcon, Colo
         Outcome::Deadlock => (ICON_LOCK, palette.danger),
         Outcome::Livelock => (ICON_SYNC_PROBLEM, palette.danger),
         Outcome::Panic | Outcome::Crash(_) => (ICON_ERROR, palette.danger),
-        Outcome::Diverged(_) | Outcome::Limit => (ICON_WARNING, palette.race),
+        Outcome::Diverged(_) | Outcome::Limit | Outcome::Uncovered(_) => {
+            (ICON_WARNING, palette.race)
+        }
         Outcome::Incomplete => (ICON_PENDING, palette.muted),
     }
 }

@@ -118,6 +118,17 @@ impl Bench {
         Ran::of(self.command(line).output().unwrap())
     }
 
+    /// Compiles a C or C++ file of the repository into the folder, under its own name.
+    pub fn compile(&self, file: &str, flags: &str) {
+        let source =
+            Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(file).canonicalize().unwrap();
+        let compiler = if file.ends_with(".cpp") { "c++ -std=c++17" } else { "cc" };
+        let name = source.file_stem().unwrap().display();
+        let built =
+            self.run(&format!("{compiler} {flags} -pthread '{}' -o {name}", source.display()));
+        assert_eq!((built.status, &*built.err), (0, ""));
+    }
+
     /// Puts one of the recordings that come with Synscope into the folder.
     pub fn recording(&self, name: &str) -> PathBuf {
         let recording = synscope_samples::RECORDINGS

@@ -1,6 +1,8 @@
 //! The product from outside: the binary, real child processes, and the window.
 
 mod bench;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod c_programs;
 mod checking;
 mod command_line;
 mod endings;

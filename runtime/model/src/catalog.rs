@@ -15,6 +15,7 @@ use crate::{
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Place {
     pub file: Arc<str>,
+    /// 0 where there is no debug information.
     pub line: u32,
 }
 
@@ -22,13 +23,16 @@ impl Place {
     /// The file's name without its folders, and the line.
     pub fn short(&self) -> String {
         let name = self.file.rsplit(['/', '\\']).next().unwrap_or_default();
-        format!("{name}:{}", self.line)
+        Self { file: name.into(), line: self.line }.to_string()
     }
 }
 
 impl std::fmt::Display for Place {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{}:{}", self.file, self.line)
+        match self.line {
+            0 => f.write_str(&self.file),
+            line => write!(f, "{}:{line}", self.file),
+        }
     }
 }
 

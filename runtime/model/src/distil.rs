@@ -19,10 +19,11 @@ impl Trace {
             |&id: &EventId| at_fault.is_none() || pasts.iter().any(|past| past.contains(self, id));
         let mut distilled =
             self.rebuild(self.with_few_switches(self.ids().filter(is_needed)), &[])?;
-        if let Some((culprit, death)) =
-            self.culprit().filter(|_| matches!(self.outcome(), Outcome::Crash(_)))
+        let culprit = self.culprit().filter(|_| matches!(self.outcome(), Outcome::Crash(_)));
+        if let Some((culprit, end)) =
+            culprit.and_then(|(thread, _)| Some((thread, self.thread(thread).end.clone()?)))
         {
-            distilled.end_thread(culprit, crate::End::Died(death))?;
+            distilled.end_thread(culprit, end)?;
         }
         distilled.append(crate::Record::Outcome(self.outcome().clone()))?;
         Ok(distilled)

@@ -25,6 +25,8 @@ pub enum ObjectKind {
     Atomic,
     Mutex,
     RecursiveMutex,
+    /// C's default mutex, which in practice any thread can unlock.
+    LooseMutex,
     RwLock,
     Condvar,
     Once,
@@ -66,7 +68,7 @@ impl ObjectKind {
             Self::Monitor { .. } => "monitor",
             Self::Variable | Self::UnguardedVariable => "variable",
             Self::Atomic => "atomic",
-            Self::Mutex | Self::RecursiveMutex => "mutex",
+            Self::Mutex | Self::RecursiveMutex | Self::LooseMutex => "mutex",
             Self::RwLock => "rwlock",
             Self::Condvar => "condvar",
             Self::Once => "once",
@@ -90,13 +92,15 @@ impl ObjectKind {
         self.is_plain_variable() || self == Self::Atomic
     }
 
+    /// Whether a condition variable can be waited on with it.
+    pub fn is_mutex(self) -> bool {
+        matches!(self, Self::Mutex | Self::RecursiveMutex | Self::LooseMutex)
+    }
+
     /// Whether one thread at a time can own it.
     pub fn is_lock(self) -> bool {
         use ObjectKind::*;
-        matches!(
-            self,
-            Lock | RecursiveLock | Monitor { .. } | Mutex | RecursiveMutex | RwLock | Once
-        )
+        matches!(self, Lock | RecursiveLock | Monitor { .. } | RwLock | Once) || self.is_mutex()
     }
 }
 
@@ -117,7 +121,9 @@ impl std::fmt::Display for ObjectKind {
             Self::Channel { capacity: None, .. } => write!(f, "unbounded {noun}"),
             Self::Channel { capacity: Some(0), .. } => write!(f, "rendezvous {noun}"),
             Self::Channel { capacity: Some(capacity), .. } => write!(f, "{noun} for {capacity}"),
-            Self::Lock | Self::Atomic | Self::Mutex | Self::Once => f.write_str(noun),
+            Self::Lock | Self::Atomic | Self::Mutex | Self::LooseMutex | Self::Once => {
+                f.write_str(noun)
+            }
         }
     }
 }

@@ -50,7 +50,7 @@ pub use rules::{
 };
 pub use sequence::SimpleEntry;
 pub use trace::{
-    Asked, CommandLine, Cursor, Death, Divergence, End, EventList, Fault, Header, Lines,
-    MOST_EVENTS, OpRecord, Outcome, ReadError, Record, Target, Trace, write_line,
+    Asked, CommandLine, Cursor, Death, Divergence, End, EventList, Fault, Header, Input, Lines,
+    MOST_EVENTS, MOST_REMARKS, OpRecord, Outcome, ReadError, Record, Target, Trace, write_line,
 };
 pub use track::{Access, Track};

@@ -24,6 +24,10 @@ pub enum Notice {
         version: u32,
         pid: u32,
     },
+    /// The program proper is this other process, which the connected one speaks for.
+    Process {
+        pid: u32,
+    },
     /// No thread runs, and none will until the next order.
     Paused {
         events: usize,

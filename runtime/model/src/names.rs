@@ -23,18 +23,40 @@ impl Names {
             rank[thread.index()] = position;
         }
         let seniority = |origin: &Origin| (origin.parent.map(|by| rank[by.index()]), origin.birth);
-        let wanted = |origin: &Origin, noun: &str| match origin.name.as_deref() {
+        let mut counts: HashMap<&str, usize> = HashMap::new();
+        let mut wanted = |origin: &Origin, noun: &'static str| match origin.name.as_deref() {
             Some(name) if !name.is_empty() => name.to_owned(),
+            _ if catalog[origin.place].line == 0 => {
+                format!(
+                    "{noun}-{}",
+                    counts.entry(noun).and_modify(|count| *count += 1).or_insert(1)
+                )
+            }
             _ => format!("{noun}@{}", catalog[origin.place].short()),
         };
 
         let mut threads = vec![String::new(); thread_order.len()];
         let mut initials = threads.clone();
         let (mut full, mut short) = (Distinct::default(), Distinct::default());
+        // How many threads have each name, and how many of them have their initials so far.
+        let mut namesakes: HashMap<&str, (usize, usize)> = HashMap::new();
+        for name in catalog.threads.iter().filter_map(|thread| thread.origin.name.as_deref()) {
+            namesakes.entry(name).or_default().0 += 1;
+        }
         for &thread in &thread_order {
             let origin = &catalog[thread].origin;
             threads[thread.index()] = full.claim(wanted(origin, "thread"), "#");
-            initials[thread.index()] = short.claim(abbreviate(origin), "·");
+            let repeated = origin.name.as_deref().and_then(|name| {
+                Some((name.chars().next()?, namesakes.get_mut(name).filter(|own| own.0 > 1)?))
+            });
+            let wanted = repeated.map_or_else(
+                || abbreviate(origin),
+                |(letter, (_, seen))| {
+                    *seen += 1;
+                    format!("{letter}{seen}")
+                },
+            );
+            initials[thread.index()] = short.claim(wanted, "·");
         }
 
         let mut object_order: Vec<_> = catalog.objects().collect();

@@ -103,7 +103,7 @@ impl Context {
     }
 
     /// Whether threads run in parallel, by the clock.
-    fn keeps_time(&self) -> bool {
+    pub fn keeps_time(&self) -> bool {
         matches!(self, Self::Seated(seat) if seat.controller.keeps_time)
     }
 
@@ -181,16 +181,26 @@ pub(crate) fn claim<G>(mut try_lock: impl FnMut() -> std::sync::TryLockResult<G>
     }
 }
 
-/// Sleeps where time is real. In a replay or a search it takes none. Returns whether it is real.
+/// Sleeps where time is real. In a replay or a search it takes none.
 #[track_caller]
-pub(crate) fn rest(caller: Caller, duration: Duration) -> bool {
+pub(crate) fn rest(caller: Caller, duration: Duration) {
     let context = context();
     if context.keeps_time() {
         if duration.is_zero() { std::thread::yield_now() } else { std::thread::sleep(duration) }
-    } else if let Some(op) = context.with_ledger(Ledger::rest) {
-        perform(Ask::at(caller), |_| op);
+    } else if context.with_ledger(Ledger::rest) {
+        poll(caller);
     }
-    context.keeps_time()
+}
+
+/// The calling thread seems to wait for memory that no event tells of. Lets the others write it.
+pub(crate) fn poll(caller: Caller) {
+    match context() {
+        Context::Seated(seat) if seat.may_poll() => std::thread::sleep(Duration::from_millis(1)),
+        context => {
+            let op = context.with_ledger(|ledger, thread| ledger.giving_way(thread));
+            perform(Ask::at(caller), |_| op);
+        }
+    }
 }
 
 /// Whether the calling thread is unwinding. `std` cannot tell one coroutine's panic from another's.

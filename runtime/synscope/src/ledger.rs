@@ -50,7 +50,7 @@ struct ThreadBook {
     spin: Spin,
     /// Its sleeps and yields since its last event.
     rests: u32,
-    /// Its `yield` events in a row, with no other thread's event between them.
+    /// Its `yield` events in a row, with nothing but other threads' yields between them.
     lone_yields: u32,
     token: Option<ObjectId>,
     threads_made: u32,
@@ -81,8 +81,11 @@ pub(crate) struct Ledger {
     pub has_foreign_data: bool,
     /// The run is over, and its threads are being unwound.
     pub is_frozen: bool,
-    /// The end of the thread whose panic is the run's first failure.
-    pub first_panic: Option<End>,
+    /// The end of the thread whose panic or crash is the run's first failure.
+    pub culprit: Option<End>,
+    /// How the run ends, once the other process that it stands for has.
+    pub last_word: Option<Outcome>,
+    pub remarks: Vec<String>,
     threads: Vec<ThreadBook>,
     values: Vec<Option<String>>,
     places: FxHashMap<usize, PlaceId>,
@@ -90,6 +93,8 @@ pub(crate) struct Ledger {
     failure: Option<(usize, Outcome)>,
     /// The number of events at which a cycle of owners was first seen.
     cycle_at: Option<usize>,
+    /// The number of the last event that was no yield.
+    last_progress: usize,
     journal: Option<Journal>,
 }
 
@@ -103,7 +108,9 @@ impl Ledger {
             known_done: FxHashSet::default(),
             has_foreign_data: false,
             is_frozen: false,
-            first_panic: None,
+            culprit: None,
+            last_word: None,
+            remarks: Vec::new(),
             catalog: Catalog::default(),
             state: State::default(),
             events: 0,
@@ -113,6 +120,7 @@ impl Ledger {
             places: FxHashMap::default(),
             failure: None,
             cycle_at: None,
+            last_progress: 0,
             journal,
         };
         ledger.declare_thread(None, Some("main".into()), caller);
@@ -126,13 +134,15 @@ impl Ledger {
         self.state.start_over();
         self.guests.clear();
         self.made_on_line.clear();
+        self.remarks.clear();
+        (self.last_word, self.last_progress) = (None, 0);
         self.known_done.clear();
         self.first_serial = handle::next_serial();
         self.threads.clear();
         self.values.clear();
         (self.run, self.events, self.has_foreign_data, self.is_frozen) =
             (RunId::next(), 0, false, false);
-        (self.failure, self.first_panic, self.cycle_at, self.journal) = (None, None, None, None);
+        (self.failure, self.culprit, self.cycle_at, self.journal) = (None, None, None, None);
         self.declare_thread(None, main, caller);
     }
 
@@ -243,18 +253,19 @@ impl Ledger {
         self.threads[thread.index()].spin.is_near()
     }
 
-    /// Notes a sleep that takes no time. Returns what the thread must ask for, if it does nothing
-    /// but sleep: it then waits for memory that no event tells of.
-    pub fn rest(&mut self, thread: ThreadId) -> Option<Op> {
+    /// Notes a sleep that takes no time. Returns whether the thread seems to do nothing else.
+    pub fn rest(&mut self, thread: ThreadId) -> bool {
         const MOST_RESTS: u32 = 1000;
-        (take_next(&mut self.threads[thread.index()].rests) >= MOST_RESTS)
-            .then(|| self.giving_way(thread))
+        let rests = &mut self.threads[thread.index()].rests;
+        *rests = (*rests + 1) % MOST_RESTS;
+        *rests == 0
     }
 
     /// What a thread that polls plain memory asks for: the others' turn, or in the end a write.
     pub fn giving_way(&self, thread: ThreadId) -> Op {
-        const MOST_LONE_YIELDS: u32 = 3;
-        if self.threads[thread.index()].lone_yields < MOST_LONE_YIELDS {
+        const MOST_LONE_YIELDS: u32 = 2;
+        let book = &self.threads[thread.index()];
+        if book.lone_yields < MOST_LONE_YIELDS || book.last_step < self.last_progress {
             Op::Yield
         } else {
             Op::Spin(0)
@@ -330,6 +341,14 @@ impl Ledger {
             }
         }
         self.state.complete(event);
+        // Where any thread may unlock, one from outside can break a cycle of owners.
+        if self.cycle_at.is_some()
+            && matches!(event.op, Op::Free(_))
+            && self.state.certain_cycle().is_none()
+        {
+            self.cycle_at = None;
+            self.failure.take_if(|failure| failure.1 == Outcome::Deadlock);
+        }
         match (event.op, event.op.object().map(|object| &self.state[object])) {
             (Op::Peek(_), Some(semaphore @ ObjectState::Semaphore(_))) => {
                 book.answer.bits = semaphore.level()
@@ -349,11 +368,11 @@ impl Ledger {
             ),
             false => book.spin.reset(),
         }
-        book.lone_yields = if event.op == Op::Yield && book.last_step == self.events {
-            book.lone_yields + 1
-        } else {
-            0
-        };
+        book.lone_yields =
+            if book.last_step >= self.last_progress { book.lone_yields + 1 } else { 0 };
+        if event.op != Op::Yield {
+            (book.lone_yields, self.last_progress) = (0, self.events + 1);
+        }
         book.request_in_journal = false;
         // The text that a wait brings is its mutex's, which the next event gives up.
         let value =
@@ -376,7 +395,10 @@ impl Ledger {
     pub fn end(&mut self, thread: ThreadId, how: End) {
         if matches!(how, End::Panicked { .. }) && self.fail(self.last_step(thread), Outcome::Panic)
         {
-            self.first_panic = Some(how.clone());
+            self.culprit = Some(how.clone());
+        }
+        if matches!(how, End::Crashed { .. }) && self.failure.is_none() {
+            self.culprit = Some(how.clone());
         }
         self.state.end(thread, how.life());
         self.record(|_| Record::End { thread, how });
@@ -446,6 +468,15 @@ impl Ledger {
                     None,
                 )));
             }
+        }
+    }
+
+    pub fn remark(&mut self, remark: &str) {
+        if self.remarks.len() < synscope_model::MOST_REMARKS
+            && !self.remarks.iter().any(|known| known == remark)
+        {
+            self.remarks.push(remark.to_owned());
+            self.record(|_| Record::Remark(remark.to_owned()));
         }
     }
 

@@ -48,6 +48,8 @@ mod caller;
 pub mod channel;
 mod context;
 mod controller;
+#[doc(hidden)]
+pub mod foreign;
 mod handle;
 mod ledger;
 mod lock;

@@ -13,6 +13,7 @@ use crate::{ledger::Ledger, spin::Rereads};
 pub(crate) struct Policy {
     guide: Option<Guide>,
     random: Rng,
+    has_departed: bool,
     /// The thread that had the last permit, and how many more it has had in a row.
     streak: (ThreadId, usize),
     /// For PCT: each thread's priority, and the steps at which the leader's falls.
@@ -34,6 +35,7 @@ impl Policy {
         Self {
             guide: script.guide.as_ref().map(Guide::new),
             random,
+            has_departed: false,
             streak: (ThreadId::MAIN, 0),
             priorities: Vec::new(),
             falls,
@@ -50,8 +52,14 @@ impl Policy {
     }
 
     fn pick(&mut self, script: &Script, ledger: &Ledger) -> Result<Event, Outcome> {
-        if let Some(&step) = script.steps.get(ledger.events) {
-            return scripted(step, ledger);
+        if let Some(outcome) = &ledger.last_word {
+            return Err(outcome.clone());
+        }
+        if let Some(&step) = script.steps.get(ledger.events).filter(|_| !self.has_departed) {
+            match scripted(step, ledger) {
+                Err(_) if script.tolerates_departures => self.has_departed = true,
+                result => return result,
+            }
         }
         let mut ready = ledger.state.threads().filter_map(|thread| ledger.state.ready(thread));
         let guided = self

@@ -49,6 +49,11 @@ use crate::{
 /// If it is called within another run.
 #[track_caller]
 pub fn run(program: impl Fn()) -> ExitCode {
+    run_from(Caller::here(), &program)
+}
+
+#[track_caller]
+pub(crate) fn run_from(caller: Caller, program: &dyn Fn()) -> ExitCode {
     assert!(!context::is_in_a_run(), "`synscope::run` cannot be called within a run");
     panics::note_places();
     if matches!(context::current(), Some(Context::Seated(_))) && os::is_watching() {
@@ -61,9 +66,9 @@ pub fn run(program: impl Fn()) -> ExitCode {
         Err(error) => return refuse(&error).into(),
     };
     if let Some((settings, link)) = setup.take_search() {
-        search::serve(&program, settings, link, Caller::here());
+        search::serve(program, settings, link, caller);
     }
-    match setup.start(Caller::here(), false) {
+    match setup.start(caller, false) {
         Ok((controller, _signal_stack)) => {
             exit_status(&controller.run_main(|| panics::catch(program).1)).into()
         }
@@ -279,11 +284,8 @@ pub(crate) fn start_journal(
 
 pub(crate) fn own_command() -> Option<CommandLine> {
     let text = |path: PathBuf| path.into_os_string().into_string().ok();
-    Some(CommandLine {
-        program: text(env::current_exe().ok()?)?,
-        args: env::args_os().skip(1).map(|arg| arg.into_string().ok()).collect::<Option<_>>()?,
-        dir: text(env::current_dir().ok()?)?,
-    })
+    let args = env::args_os().skip(1).map(|arg| arg.into_string().ok()).collect::<Option<_>>()?;
+    Some(CommandLine::new(text(env::current_exe().ok()?)?, args, text(env::current_dir().ok()?)?))
 }
 
 /// Reads a file by offset, since other processes share its cursor.

@@ -52,7 +52,7 @@ impl Told {
 impl Warnings {
     pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk<'_>) {
         let count = desk.hazards().count();
-        if count == 0 {
+        if count == 0 && desk.trace.remarks().is_empty() {
             return widgets::empty(
                 ui,
                 ICON_VERIFIED_USER,
@@ -62,6 +62,9 @@ impl Warnings {
         let all = || desk.hazards().take(MOST_SHOWN).map(|found| Told::of(desk, found)).collect();
         let told = self.told.get((desk.session.revision(), count), all);
         widgets::padded(ui, |ui| {
+            for remark in desk.trace.remarks() {
+                ui.label(widgets::one_line(remark));
+            }
             for (index, told) in told.iter().enumerate() {
                 ui.push_id(index, |ui| entry(ui, desk, told));
             }

@@ -2,7 +2,7 @@
 
 mod breakpoints;
 mod dragging;
-mod driver;
+pub mod driver;
 mod files;
 mod messages;
 mod moving;

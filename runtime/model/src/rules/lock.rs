@@ -44,7 +44,8 @@ impl LockState {
     pub(super) fn check(&self, thread: ThreadId, op: Op) -> Verdict {
         let is_recursive =
             matches!(self.kind, ObjectKind::RecursiveLock | ObjectKind::RecursiveMutex);
-        let is_held = match self.holders().contains(&thread) {
+        let is_held = match self.kind == ObjectKind::LooseMutex || self.holders().contains(&thread)
+        {
             true => Ok(()),
             false => illegal(Misuse::NotOwner),
         };
@@ -79,7 +80,7 @@ impl LockState {
                 self.readers.remove(own);
                 return;
             }
-            (_, None) => self.depth -= 1,
+            (_, None) => self.depth = self.depth.saturating_sub(1),
         }
         self.is_done |= matches!(op, Op::Write(_));
         self.owner = (self.depth > 0).then_some(thread);

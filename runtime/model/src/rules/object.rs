@@ -26,7 +26,7 @@ impl ObjectState {
             Semaphore { permits } => Self::Semaphore(SemaphoreState::counting(permits)),
             BinarySemaphore { permits } => Self::Semaphore(SemaphoreState::binary(permits)),
             Token => Self::Semaphore(SemaphoreState::token()),
-            Lock | RecursiveLock | Mutex | RecursiveMutex | RwLock | Once => {
+            Lock | RecursiveLock | Mutex | RecursiveMutex | LooseMutex | RwLock | Once => {
                 Self::Lock(LockState::new(kind))
             }
             Monitor { discipline } => Self::Monitor(MonitorState::new(discipline)),

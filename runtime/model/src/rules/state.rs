@@ -94,7 +94,6 @@ impl State {
 
     #[inline]
     fn check_operands(&self, catalog: &Catalog, thread: ThreadId, op: Op) -> Verdict {
-        use ObjectKind::{Atomic, Mutex, RecursiveMutex};
         let is_port = |channel: ObjectId, port: crate::Port| {
             usize::from(port.0) < catalog[channel].conditions.len().max(1)
         };
@@ -105,9 +104,9 @@ impl State {
             {
                 Misuse::WrongKind
             }
-            Op::Update(object) if catalog[object].kind != Atomic => Misuse::WrongKind,
+            Op::Update(object) if catalog[object].kind != ObjectKind::Atomic => Misuse::WrongKind,
             Op::Cond(Phase::Wait, _, mutex, _) => match catalog[mutex].kind {
-                Mutex | RecursiveMutex => return self[mutex].check(thread, Op::Free(mutex)),
+                kind if kind.is_mutex() => return self[mutex].check(thread, Op::Free(mutex)),
                 _ => Misuse::WrongKind,
             },
             Op::Cond(..) | Op::Depart(_) | Op::Accept(..) | Op::Return(_) => Misuse::NotBegun,

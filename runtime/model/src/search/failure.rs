@@ -6,8 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{RunLog, Step};
 use crate::{
-    Catalog, End, Event, Hazard, HazardKind, Hazards, Op, Outcome, Place, State, Trace,
-    words::phrase,
+    Catalog, End, Event, Hazard, HazardKind, Hazards, Op, Outcome, State, Trace, words::phrase,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -19,6 +18,8 @@ pub enum FailureKind {
     Crash,
     /// The run had not ended at the limit on steps.
     Limit,
+    /// No failure of the program's: it made a call that Synscope cannot follow.
+    Uncovered,
     /// A run can have one beside its outcome.
     DataRace,
 }
@@ -32,6 +33,7 @@ impl FailureKind {
             Self::Panic => "panic",
             Self::Crash => "crash",
             Self::Limit => "limit",
+            Self::Uncovered => "incomplete",
         }
     }
 }
@@ -44,14 +46,14 @@ pub struct Cause {
 }
 
 impl Cause {
-    /// `first_panic` is the end of the thread that panicked first.
+    /// `culprit` is the end of the thread that panicked first, or else of the one that crashed.
     pub fn of(
         catalog: &Catalog,
         state: &State,
         outcome: &Outcome,
-        first_panic: Option<&End>,
+        culprit: Option<&End>,
     ) -> Option<Self> {
-        let (kind, detail) = match (outcome, first_panic) {
+        let (kind, detail) = match (outcome, culprit) {
             (Outcome::Deadlock, _) => (FailureKind::Deadlock, blocked_lines(catalog, state)),
             (Outcome::Livelock, _) => (FailureKind::Livelock, blocked_lines(catalog, state)),
             (Outcome::Panic, Some(End::Panicked { at: Some(at), .. })) => {
@@ -61,6 +63,15 @@ impl Cause {
                 (FailureKind::Panic, format!("with “{message}”"))
             }
             (Outcome::Panic, _) => (FailureKind::Panic, String::new()),
+            (Outcome::Crash(death), Some(End::Crashed { at, message, .. })) => match message {
+                Some(_) => (FailureKind::Crash, format!("in the assertion at {}", at.short())),
+                None => {
+                    (FailureKind::Crash, format!("in which the program {death} at {}", at.short()))
+                }
+            },
+            (Outcome::Uncovered(call), _) => {
+                (FailureKind::Uncovered, format!("at a call of {call}"))
+            }
             (Outcome::Crash(death), _) => {
                 (FailureKind::Crash, format!("in which the program {death}"))
             }
@@ -73,18 +84,17 @@ impl Cause {
     }
 
     pub fn of_trace(trace: &Trace) -> Option<Self> {
-        let first_panic = trace.first_panic().and_then(|thread| trace.thread(thread).end.as_ref());
-        let cause = Self::of(trace.catalog(), trace.last_state(), trace.outcome(), first_panic)?;
-        let last_event = trace.culprit().and_then(|culprit| trace.thread(culprit.0).events.last());
-        Some(cause.after(last_event.map(|&event| &trace.catalog()[trace[event].place])))
-    }
-
-    /// Tells crashes apart by the last event of the thread that crashed.
-    pub fn after(mut self, last_place: Option<&Place>) -> Self {
-        if let Some(place) = last_place.filter(|_| self.kind == FailureKind::Crash) {
-            self.detail += &format!(" after {}", place.short());
+        let thread = trace.first_panic().or(trace.culprit().map(|culprit| culprit.0));
+        let log = thread.map(|thread| trace.thread(thread));
+        let end = log.and_then(|log| log.end.as_ref());
+        let mut cause = Self::of(trace.catalog(), trace.last_state(), trace.outcome(), end)?;
+        // With no place of its own, a crash is told from others by its thread's last event.
+        if let (Some(End::Died(_)), Some(&last), FailureKind::Crash) =
+            (end, log.and_then(|log| log.events.last()), cause.kind)
+        {
+            cause.detail += &format!(" after {}", trace.catalog()[trace[last].place].short());
         }
-        self
+        Some(cause)
     }
 
     pub fn of_data_race(catalog: &Catalog, a: Event, b: Event) -> Self {

@@ -49,6 +49,7 @@ pub struct RunLog {
     tracks: Vec<(u32, u32)>,
     cut_short: bool,
     unordered: Unordered,
+    pub remarks: Vec<String>,
     /// The run's first data race.
     pub(super) data_race: Option<Cause>,
     /// The last loop that was taken for a spin and then ended by itself, with its event's number.
@@ -165,6 +166,7 @@ impl RunLog {
             cursor.step(trace);
         }
         self.close(trace.catalog(), cursor.state());
+        self.remarks = trace.remarks().to_vec();
         Ok(Cause::of_trace(trace))
     }
 

@@ -9,6 +9,7 @@ mod run;
 mod script;
 mod totals;
 
+use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
 pub use failure::{Cause, FailureKind, Finding};
@@ -40,6 +41,9 @@ pub struct Settings {
     /// Loops that have been seen to end by themselves, and so are never taken for spins.
     pub bounded_loops: Vec<Place>,
     pub stack_bytes: usize,
+    /// Whether a run that departs from its steps goes on freely, and is a gap and no error. A C
+    /// program's threads share plain memory, so it is common there.
+    pub tolerates_departures: bool,
     /// Whether to hand back some runs, for a fresh process to repeat.
     pub gives_witnesses: bool,
 }
@@ -58,18 +62,25 @@ impl Settings {
         Script {
             bounded_loops: self.bounded_loops.clone(),
             spurious_wake_ups: self.spurious_wake_ups,
+            tolerates_departures: self.tolerates_departures,
             ..Script::exactly(steps, self.max_steps)
         }
     }
 
     /// Whether what has been found is a reason to stop.
     pub fn is_satisfied(&self, findings: &[Finding]) -> bool {
-        self.stops_at_failure
-            && findings.iter().any(|finding| self.counts_as_failure(finding.cause.kind))
+        findings.iter().any(|finding| match finding.cause.kind {
+            // Past a run with no end lie sequences without end, each as long.
+            FailureKind::Limit => self.strategy == Strategy::Exhaustive,
+            kind => self.stops_at_failure && self.counts_as_failure(kind),
+        })
     }
 
     pub fn counts_as_failure(&self, kind: FailureKind) -> bool {
-        kind != FailureKind::DataRace || self.denies_data_races
+        match kind {
+            FailureKind::DataRace => self.denies_data_races,
+            kind => kind != FailureKind::Uncovered,
+        }
     }
 }
 
@@ -86,6 +97,7 @@ impl Default for Settings {
             denies_data_races: false,
             bounded_loops: Vec::new(),
             stack_bytes: 1 << 20,
+            tolerates_departures: false,
             gives_witnesses: false,
         }
     }
@@ -158,6 +170,7 @@ pub struct Harvest {
     /// Runs that were made again, only to see whether the program repeats itself.
     pub rechecks: u64,
     pub gaps: Gaps,
+    pub remarks: BTreeSet<String>,
     pub findings: Vec<Finding>,
     /// In a random search, each run's sequence as a digest, and the indices of its findings.
     pub digests: Vec<(u64, [Option<usize>; 2])>,
@@ -233,9 +246,9 @@ impl Searcher {
         harvest.spare = self.frontier.spare(assignment.wanted);
         harvest.has_more = self.frontier.has_more();
         // State that outlives a run shows when the first one no longer goes as it did.
-        if let Some(first) =
-            self.first_run.as_ref().filter(|_| !harvest.has_more && harvest.runs > 0)
-        {
+        if let Some(first) = self.first_run.as_ref().filter(|_| {
+            !harvest.has_more && harvest.runs > 0 && !self.settings.tolerates_departures
+        }) {
             first.repeat_on(host, &self.settings)?;
             harvest.rechecks += 1;
         }
@@ -262,7 +275,14 @@ impl Searcher {
         };
         let Some(Node { steps, heads }) = node else { return Ok(false) };
         self.log.clear();
-        let cause = host.run(&Script { freedom, ..self.settings.script(steps) }, &mut self.log)?;
+        let script = Script { freedom, ..self.settings.script(steps) };
+        let cause = host.run(&script, &mut self.log)?;
+        let has_departed =
+            self.settings.tolerates_departures && !self.log.steps().starts_with(&script.steps);
+        harvest.gaps.departures |= has_departed;
+        harvest.gaps.uncovered |=
+            cause.as_ref().is_some_and(|cause| cause.kind == FailureKind::Uncovered);
+        harvest.remarks.extend(self.log.remarks.drain(..));
         if let Some((_, place)) =
             self.log.bounded_loop.take().filter(|left| left.0 > self.settings.prefix.len())
             && self.settings.strategy == Strategy::Exhaustive
@@ -285,6 +305,7 @@ impl Searcher {
         let finding = [cause, self.log.data_race.take()]
             .map(|cause| Some(Finding::note(&mut harvest.findings, cause?, &self.log)));
         match self.settings.strategy {
+            Strategy::Exhaustive if has_departed => {}
             Strategy::Exhaustive => self.frontier.branch_from(&self.log, heads, &mut harvest.gaps),
             _ => harvest.digests.push((self.log.digest(), finding)),
         }

@@ -62,6 +62,10 @@ pub struct Script {
     pub bounded_loops: Vec<Place>,
     /// Whether a random choice may end a wait with no notification.
     pub spurious_wake_ups: bool,
+    /// Whether to go on freely from a step that cannot be taken.
+    pub tolerates_departures: bool,
+    /// Whether a thread may be waiting for the user, for however long.
+    pub is_attended: bool,
 }
 
 impl Script {
@@ -73,6 +77,8 @@ impl Script {
             guide: None,
             bounded_loops: Vec::new(),
             spurious_wake_ups: false,
+            tolerates_departures: false,
+            is_attended: false,
         }
     }
 }

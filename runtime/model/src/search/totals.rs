@@ -1,6 +1,6 @@
 //! The sum of all that a search has found so far.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
 use serde::{Deserialize, Serialize};
 
@@ -17,6 +17,10 @@ pub struct Gaps {
     pub draws: bool,
     /// A thread waited in a loop on memory that the model cannot see.
     pub polling: bool,
+    /// The same steps did not lead to the same requests.
+    pub departures: bool,
+    /// A run made a call that Synscope cannot follow.
+    pub uncovered: bool,
 }
 
 impl Gaps {
@@ -24,7 +28,9 @@ impl Gaps {
     pub fn reason(self) -> Option<&'static str> {
         [
 (self.polling, "A thread spins on a plain variable, which the search cannot see; it let the others go first, and tried no other order there"),
-(self.cut_short, "Some runs ended while a thread could have gone on, and what lay beyond is unknown"),
+(self.departures, "The program's calls depend on plain memory that its threads race for, so some orders could not be made"),
+            (self.uncovered, "Some runs stopped at a call that Synscope does not cover"),
+            (self.cut_short, "Some runs ended while a thread could have gone on, and what lay beyond is unknown"),
             (self.time_outs, "Runs in which one thread times out or wakes spuriously more often than the limit on time-outs were left out"),
             (self.draws, "Random numbers with more than 16 values were not varied"),
         ]
@@ -38,6 +44,7 @@ pub struct Totals {
     pub runs: u64,
     pub rechecks: u64,
     pub gaps: Gaps,
+    pub remarks: BTreeSet<String>,
     /// Each counts distinct sequences.
     pub findings: Vec<Finding>,
     distinct: u64,
@@ -52,6 +59,9 @@ impl Totals {
         self.gaps.cut_short |= harvest.gaps.cut_short;
         self.gaps.time_outs |= harvest.gaps.time_outs;
         self.gaps.draws |= harvest.gaps.draws;
+        self.gaps.departures |= harvest.gaps.departures;
+        self.gaps.uncovered |= harvest.gaps.uncovered;
+        self.remarks.extend(harvest.remarks);
         self.gaps.polling |= harvest.gaps.polling;
         let is_sampled = !harvest.digests.is_empty();
         let mut indices = Vec::new();
@@ -70,6 +80,21 @@ impl Totals {
         }
     }
 
+    /// Takes in what a random search with shorter runs has found after this one. The two may have
+    /// met the same sequences, so of those only the larger count stands.
+    pub fn add_later_search(&mut self, later: Self) {
+        let (sequences, limits) =
+            (self.sequences().max(later.sequences()), self.failures(FailureKind::Limit));
+        (self.runs, self.distinct) = (self.runs + later.runs, sequences + limits);
+        self.remarks.extend(later.remarks);
+        for Finding { cause, count, steps } in
+            later.findings.into_iter().filter(|found| found.cause.kind != FailureKind::Limit)
+        {
+            let index = Finding::keep_shortest(&mut self.findings, cause, steps.len(), || steps);
+            self.findings[index].count = count.max(self.findings[index].count);
+        }
+    }
+
     /// Distinct sequences that were run to their end.
     pub fn sequences(&self) -> u64 {
         self.distinct.saturating_sub(self.failures(FailureKind::Limit))
@@ -79,6 +104,7 @@ impl Totals {
     pub fn failed(&self) -> u64 {
         self.findings.iter().map(|finding| finding.count).sum::<u64>()
             - self.failures(FailureKind::DataRace)
+            - self.failures(FailureKind::Uncovered)
     }
 
     pub fn failures(&self, kind: FailureKind) -> u64 {

@@ -9,6 +9,8 @@ use crate::{
 /// The most events that a trace may hold.
 pub const MOST_EVENTS: usize = 50_000_000;
 
+pub const MOST_REMARKS: usize = 100;
+
 /// What is wrong with a record.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Fault {
@@ -90,6 +92,10 @@ impl Trace {
             }
             Record::End { thread, how } => {
                 self.end_thread(self.catalog.known_thread(thread)?, how)?
+            }
+            Record::Remark(remark) => {
+                require(self.remarks.len() < MOST_REMARKS, "a trace may hold at most 100 remarks")?;
+                self.remarks.push(remark);
             }
             Record::Outcome(outcome) => {
                 self.check_outcome(&outcome)?;

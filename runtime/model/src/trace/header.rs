@@ -46,4 +46,37 @@ pub struct CommandLine {
     #[serde(default)]
     pub args: Vec<String>,
     pub dir: String,
+    /// For a C program: what it reads on its standard input.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub input: Option<Input>,
+    /// For a C program: the second at which its clock starts.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub clock: Option<u64>,
+}
+
+impl CommandLine {
+    pub fn new(program: String, args: Vec<String>, dir: String) -> Self {
+        Self { program, args, dir, input: None, clock: None }
+    }
+}
+
+/// Bytes, which a file keeps as text if they are that.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Input {
+    Text(String),
+    Bytes(Vec<u8>),
+}
+
+impl Input {
+    pub fn of(bytes: Vec<u8>) -> Self {
+        String::from_utf8(bytes).map_or_else(|error| Self::Bytes(error.into_bytes()), Self::Text)
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        match self {
+            Self::Text(text) => text.as_bytes(),
+            Self::Bytes(bytes) => bytes,
+        }
+    }
 }

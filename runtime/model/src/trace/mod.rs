@@ -9,9 +9,9 @@ mod read;
 mod record;
 mod write;
 
-pub use append::{Fault, MOST_EVENTS};
+pub use append::{Fault, MOST_EVENTS, MOST_REMARKS};
 pub use cursor::Cursor;
-pub use header::{CommandLine, FORMAT_VERSION, Header, Target};
+pub use header::{CommandLine, FORMAT_VERSION, Header, Input, Target};
 pub use lines::Lines;
 pub use outcome::{Death, Divergence, End, Outcome};
 pub use read::ReadError;
@@ -74,6 +74,7 @@ pub struct Trace {
     last_state: State,
     /// Positions and their states, in which requests are not to be trusted.
     checkpoints: Vec<(usize, State)>,
+    remarks: Vec<String>,
     outcome: Outcome,
 }
 
@@ -88,6 +89,7 @@ impl Trace {
             enablers: Vec::new(),
             last_state: State::default(),
             checkpoints: vec![(0, State::default())],
+            remarks: Vec::new(),
             outcome: Outcome::Incomplete,
         }
     }
@@ -200,10 +202,7 @@ impl Trace {
 
     /// The condition variables that are waited on with a mutex.
     pub fn condvars_of(&self, mutex: ObjectId) -> impl Iterator<Item = ObjectId> + '_ {
-        let is_mutex = matches!(
-            self.catalog[mutex].kind,
-            crate::ObjectKind::Mutex | crate::ObjectKind::RecursiveMutex
-        );
+        let is_mutex = self.catalog[mutex].kind.is_mutex();
         let candidates = if is_mutex { self.names().objects() } else { &[] };
         candidates.iter().copied().filter(move |&other| self.object(other).mutex == Some(mutex))
     }
@@ -229,12 +228,14 @@ impl Trace {
             .find_map(|thread| Some((thread, self.thread(thread).end.as_ref()?.death()?)))
     }
 
-    /// Where a thread panicked, if it did and that is known.
+    /// Where a thread panicked or crashed, if it did and that is known.
     pub fn panic_place(&self, thread: ThreadId) -> Option<&crate::Place> {
-        match self.thread(thread).end.as_ref()? {
-            End::Panicked { at, .. } => at.as_ref(),
-            End::Returned | End::Died(_) => None,
-        }
+        self.thread(thread).end.as_ref()?.place()
+    }
+
+    /// What the run has remarked on: things that it did, or that Synscope could not see.
+    pub fn remarks(&self) -> &[String] {
+        &self.remarks
     }
 
     /// The thread that panics first in a replay.

@@ -42,15 +42,32 @@ pub enum End {
     },
     /// It took the whole process with it.
     Died(Death),
+    /// As `Died`, where it is known what the thread was doing.
+    Crashed {
+        death: Death,
+        at: Place,
+        /// The assertion that failed.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        message: Option<String>,
+    },
 }
 
 impl End {
+    /// Where it failed, if it did and that is known.
+    pub fn place(&self) -> Option<&Place> {
+        match self {
+            Self::Panicked { at, .. } => at.as_ref(),
+            Self::Crashed { at, .. } => Some(at),
+            Self::Returned | Self::Died(_) => None,
+        }
+    }
+
     /// How the process ended, if the thread took it along.
     pub fn death(&self) -> Option<Death> {
         match self {
             Self::Returned => None,
             Self::Panicked { death, .. } => *death,
-            Self::Died(death) => Some(*death),
+            Self::Died(death) | Self::Crashed { death, .. } => Some(*death),
         }
     }
 
@@ -59,7 +76,7 @@ impl End {
         match self {
             Self::Returned => Life::Returned,
             Self::Panicked { .. } => Life::Panicked,
-            Self::Died(_) => Life::Alive,
+            Self::Died(_) | Self::Crashed { .. } => Life::Alive,
         }
     }
 }
@@ -103,6 +120,8 @@ pub enum Outcome {
     /// It reached the most events that it was allowed.
     Limit,
     Diverged(Box<Divergence>),
+    /// A C program made this call, which Synscope cannot follow.
+    Uncovered(String),
     /// It was cut off, or has not been run to its end yet.
     #[default]
     Incomplete,
@@ -136,7 +155,7 @@ impl Outcome {
             Self::Crash(_) => "crash",
             Self::Limit => "limit",
             Self::Diverged(_) => "diverged",
-            Self::Incomplete => "incomplete",
+            Self::Incomplete | Self::Uncovered(_) => "incomplete",
         }
     }
 
@@ -147,6 +166,6 @@ impl Outcome {
 
     /// Whether the program can do nothing more after the trace's last event.
     pub fn is_final(&self) -> bool {
-        *self == Self::Completed || self.is_failure()
+        matches!(self, Self::Completed | Self::Uncovered(_)) || self.is_failure()
     }
 }

@@ -25,6 +25,7 @@ pub enum Record<'a> {
         thread: ThreadId,
         how: End,
     },
+    Remark(String),
     Outcome(Outcome),
 }
 

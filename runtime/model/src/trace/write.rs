@@ -32,6 +32,9 @@ impl Trace {
             put(Record::condition(catalog, condition))?;
         }
 
+        for remark in &self.remarks {
+            put(Record::Remark(remark.clone()))?;
+        }
         let mut unwritten_ends: Vec<_> = self.threads.iter().map(|log| log.end.as_ref()).collect();
         let mut end_of = |thread: ThreadId| {
             unwritten_ends[thread.index()]

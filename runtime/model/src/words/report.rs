@@ -55,6 +55,10 @@ pub fn thread_end(trace: &Trace, thread: ThreadId) -> Option<String> {
         End::Died(crate::Death::Exit(0)) if trace.last_state().has_quit() => {
             "The run completed.".to_owned()
         }
+        End::Crashed { at, message: Some(message), .. } => {
+            format!("An assertion failed in {who}, at {at}: {message}.")
+        }
+        End::Crashed { death, at, .. } => format!("The program {death} in {who}, at {at}."),
         End::Died(death) => {
             let last = trace.thread(thread).events.last().map(|&event| trace[event].place);
             let place = &trace.catalog()[last.unwrap_or(trace.catalog()[thread].origin.place)];
@@ -73,6 +77,9 @@ pub fn outcome(trace: &Trace) -> String {
         Outcome::Panic => of_thread(trace.first_panic()).unwrap_or_default(),
         Outcome::Crash(death) => of_culprit().unwrap_or_else(|| format!("The program {death}.")),
         Outcome::Limit => "The run was stopped at the limit on events.".to_owned(),
+        Outcome::Uncovered(call) => format!(
+            "The program called {call}, which Synscope does not cover, so the run stops there."
+        ),
         Outcome::Diverged(divergence) => divergence.to_string(),
         Outcome::Incomplete => "The trace is incomplete: it stops before the run's end.".to_owned(),
     }

@@ -3,7 +3,7 @@
 use std::{io::Write, time::Duration};
 
 use synscope_model::{
-    Death, End, Life, Outcome, Status,
+    Death, End, Life, Outcome, Status, ThreadId,
     link::Notice,
     words::{phrase, report},
 };
@@ -25,13 +25,24 @@ impl Controller {
         let status = core.close(outcome);
         let state = &core.floor.ledger.state;
         let all_ended = state.threads().all(|thread| state.life(thread) != Life::Alive);
-        let stays_for_inspection = core.floor.link.as_ref().is_some_and(os::Link::is_interactive);
+        let stays_for_inspection =
+            core.floor.link.as_ref().is_some_and(os::Link::is_interactive) && !state.has_quit();
         if all_ended && status != Self::FAILED_TO_RECORD {
             self.all_ended.open();
         } else if !stays_for_inspection {
             // Blocked threads can never return, and main may be one of them.
             os::disarm();
             std::process::exit(status.into());
+        }
+    }
+
+    /// The other process that the run stands for has ended, or is about to.
+    pub fn foreign_process_ends(&self, thread: ThreadId, end: End, outcome: Outcome) {
+        let mut core = self.lock();
+        if let Some(death) = end.death().filter(|_| core.outcome.is_none()) {
+            core.floor.ledger.end(thread, end);
+            let outcome = core.scheduler.outcome_of_exit(&core.floor.ledger, death, outcome);
+            self.finish(&mut core, outcome);
         }
     }
 
@@ -58,7 +69,11 @@ impl Controller {
                 let _ = ledger.close(&outcome);
             }
             Death::Exit(_) => {
-                let outcome = core.scheduler.outcome_of_exit(&core.floor.ledger, death);
+                let outcome = core.scheduler.outcome_of_exit(
+                    &core.floor.ledger,
+                    death,
+                    Outcome::of_death(death),
+                );
                 let diverged = matches!(outcome, Outcome::Diverged(_));
                 let status = core.close(outcome);
                 if diverged {

@@ -43,6 +43,17 @@ pub(crate) trait Scheduler: Send {
         Progress::GoesOn
     }
 
+    /// A thread seems to wait for memory that no event tells of. Returns whether it is to go on
+    /// waiting, as the others will run meanwhile. If not, it has to ask to yield.
+    fn lets_poll(&mut self, _floor: &mut Floor, _thread: ThreadId) -> (bool, Progress) {
+        (true, Progress::GoesOn)
+    }
+
+    /// Whether a thread may be waiting for the user, who types or looks at it in gdb.
+    fn is_attended(&self) -> bool {
+        true
+    }
+
     /// Whether sleeps and time-outs take real time.
     fn keeps_time(&self) -> bool;
 
@@ -55,8 +66,8 @@ pub(crate) trait Scheduler: Send {
     }
 
     /// What it means for the run that the program is calling `exit` now.
-    fn outcome_of_exit(&self, ledger: &Ledger, death: Death) -> Outcome {
-        ledger.failure_or(Outcome::of_death(death))
+    fn outcome_of_exit(&self, ledger: &Ledger, _death: Death, otherwise: Outcome) -> Outcome {
+        ledger.failure_or(otherwise)
     }
 }
 
@@ -154,6 +165,15 @@ impl Controller {
         self.schedule(&mut self.lock(), |scheduler, floor| scheduler.ordered(floor, order));
     }
 
+    pub fn is_attended(&self) -> bool {
+        self.lock().scheduler.is_attended()
+    }
+
+    /// Tells the debugger something, if there is one.
+    pub fn notify(&self, notice: &synscope_model::link::Notice) {
+        self.lock().floor.link.iter_mut().for_each(|link| link.send(notice));
+    }
+
     /// Passes on what the program has written. Returns false once that is the debugger's job again.
     pub fn forward_output(&self) -> bool {
         let mut core = self.lock();
@@ -193,7 +213,11 @@ impl Controller {
         let _ = std::thread::Builder::new().spawn(move || {
             std::thread::sleep(GRACE);
             controller.schedule(&mut controller.lock(), |_, floor| {
-                Progress::Over(floor.ledger.verdict())
+                if floor.ledger.has_cycle() {
+                    Progress::Over(floor.ledger.verdict())
+                } else {
+                    Progress::GoesOn
+                }
             });
         });
     }

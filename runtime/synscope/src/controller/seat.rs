@@ -94,6 +94,17 @@ impl Seat {
         }
     }
 
+    /// See [`Scheduler::lets_poll`](super::Scheduler::lets_poll).
+    pub fn may_poll(&self) -> bool {
+        let mut may = true;
+        self.controller.schedule(&mut self.controller.lock(), |scheduler, floor| {
+            let progress;
+            (may, progress) = scheduler.lets_poll(floor, self.thread);
+            progress
+        });
+        may
+    }
+
     pub(super) fn end(&self, how: End) {
         self.controller.schedule(&mut self.controller.lock(), |scheduler, floor| {
             floor.ledger.end(self.thread, how);

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use synscope_model::{
-    Death, Event, EventId, Follower, Header, MOST_EVENTS, Outcome, PlaceId, ThreadId, Trace,
+    Death, Event, EventId, Follower, Header, MOST_EVENTS, Op, Outcome, PlaceId, ThreadId, Trace,
     divergence,
     link::{Notice, Order},
     search::Script,
@@ -33,6 +33,11 @@ pub(crate) struct Serial {
     /// Threads whose code after their last event must wait for the trace's end. It may end the
     /// process, and in the recording other threads went on meanwhile.
     held_back: Vec<ThreadId>,
+    /// Threads that poll plain memory. In the recording they did so beside the others, and so they
+    /// do here until the trace needs them.
+    polling: Vec<ThreadId>,
+    /// The position at which one was last needed, and how often it has polled on since.
+    awaited: (usize, u32),
     /// The event whose step is under way, and the text that it gave its object.
     step: Option<(Event, Option<String>)>,
     /// What to do past the trace.
@@ -73,6 +78,8 @@ impl Serial {
             running: vec![ThreadId::MAIN],
             to_run: VecDeque::new(),
             held_back: Vec::new(),
+            polling: Vec::new(),
+            awaited: (usize::MAX, 0),
             step: None,
             policy: Policy::new(&script),
             script,
@@ -105,6 +112,21 @@ impl Serial {
 
     fn next(&mut self, floor: &mut Floor) -> Next {
         let (position, plan) = (floor.ledger.events, self.follower.plan());
+        if !self.polling.is_empty() {
+            let is_needed = |thread: &mut ThreadId| {
+                plan.events().get(position).is_none_or(|next| {
+                    [Some(next.thread), next.joined()]
+                        .into_iter()
+                        .flatten()
+                        .any(|planned| self.follower.live_thread(planned) == Some(*thread))
+                })
+            };
+            self.running.extend(self.polling.extract_if(.., is_needed));
+            if !self.running.is_empty() {
+                self.awaited = (position, 0);
+                return Next::Released;
+            }
+        }
         if position < plan.len() {
             if self.leash.as_mut().is_some_and(|leash| leash.holds_in_plan(floor)) {
                 return Next::Pause;
@@ -182,7 +204,7 @@ impl Serial {
         }
         let mut planned_threads = planned.into_iter().flat_map(Event::set_running);
         for thread in event.set_running() {
-            let known = event.op == synscope_model::Op::Quit
+            let known = event.op == Op::Quit
                 || planned_threads
                     .next()
                     .is_none_or(|t| self.follower.knows_next_stop(t, ledger.events));
@@ -212,6 +234,7 @@ fn plan_cut_short(plan: &Trace, ledger: &Ledger) -> Outcome {
 impl Scheduler for Serial {
     fn stopped(&mut self, floor: &mut Floor, thread: ThreadId) -> Progress {
         self.running.retain(|&running| running != thread);
+        self.polling.retain(|&polling| polling != thread);
         floor.ledger.note_cycle(thread);
         self.advance(floor)
     }
@@ -233,6 +256,32 @@ impl Scheduler for Serial {
         self.advance(floor)
     }
 
+    fn lets_poll(&mut self, floor: &mut Floor, thread: ThreadId) -> (bool, Progress) {
+        const MOST_POLLS_WHILE_AWAITED: u32 = 5;
+        let (position, ledger) = (floor.ledger.events, &floor.ledger);
+        let yields_next = self
+            .follower
+            .foresee(thread, &ledger.state)
+            .is_some_and(|next| matches!(next, Op::Yield | Op::Spin(0)));
+        if self.polling.contains(&thread) {
+            return (true, Progress::GoesOn);
+        } else if yields_next
+            || position >= self.follower.plan().len() && self.awaited.0 != position
+        {
+            return (false, Progress::GoesOn);
+        } else if self.awaited.0 == position {
+            self.awaited.1 += 1;
+            return (self.awaited.1 < MOST_POLLS_WHILE_AWAITED, Progress::GoesOn);
+        }
+        self.running.retain(|&running| running != thread);
+        self.polling.push(thread);
+        (true, self.advance(floor))
+    }
+
+    fn is_attended(&self) -> bool {
+        self.leash.is_some() || self.script.is_attended
+    }
+
     fn keeps_time(&self) -> bool {
         false
     }
@@ -244,7 +293,7 @@ impl Scheduler for Serial {
         }
     }
 
-    fn outcome_of_exit(&self, ledger: &Ledger, death: Death) -> Outcome {
+    fn outcome_of_exit(&self, ledger: &Ledger, death: Death, otherwise: Outcome) -> Outcome {
         let plan = self.follower.plan();
         match ledger.events < plan.len() {
             true => Outcome::Diverged(divergence(
@@ -253,7 +302,7 @@ impl Scheduler for Serial {
                 format!("the program {death}"),
                 None,
             )),
-            false => ledger.failure_or(Outcome::of_death(death)),
+            false => ledger.failure_or(otherwise),
         }
     }
 }

@@ -68,7 +68,7 @@ impl<'a> Coroutines<'a> {
                     let has_second_half = ledger.state.request(event.thread).is_some();
                     drop(ledger);
                     for thread in event.set_running() {
-                        if !has_second_half {
+                        if !has_second_half && stage.ledger.borrow().last_word.is_none() {
                             self.resume(thread)?;
                         }
                         stage.ledger.borrow_mut().note_cycle(thread);
@@ -123,7 +123,7 @@ impl<'a> Coroutines<'a> {
             self.spare_stacks.extend(self.running[index].take().map(Coroutine::into_stack));
             self.stage.has_returned.borrow_mut()[index] = true;
             let mut ledger = self.stage.ledger.borrow_mut();
-            if !ledger.is_frozen {
+            if !ledger.is_frozen && ledger.last_word.is_none() {
                 ledger.end(thread, end);
             }
         }
@@ -176,12 +176,9 @@ impl Host for Coroutines<'_> {
                 }
                 Err(outcome) => {
                     log.close(&ledger.catalog, &ledger.state);
-                    cause = Cause::of(
-                        &ledger.catalog,
-                        &ledger.state,
-                        outcome,
-                        ledger.first_panic.as_ref(),
-                    );
+                    log.remarks.clone_from(&ledger.remarks);
+                    cause =
+                        Cause::of(&ledger.catalog, &ledger.state, outcome, ledger.culprit.as_ref());
                 }
             }
             Ok(choice)

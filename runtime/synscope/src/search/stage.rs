@@ -39,6 +39,8 @@ pub(crate) struct Stage {
     pub(super) others_unwinding: Cell<u32>,
     /// Whether the current one has begun to.
     pub(super) has_panicked: Cell<bool>,
+    /// Its threads stand for another process's. They return when the run is over, and need no unwinding.
+    pub is_foreign: Cell<bool>,
     pub keeps_values: bool,
 }
 
@@ -55,6 +57,7 @@ impl Stage {
             script: RefCell::new(Script::exactly(Vec::new(), 0)),
             others_unwinding: Cell::new(0),
             has_panicked: Cell::new(false),
+            is_foreign: Cell::new(false),
         }
     }
 
@@ -135,8 +138,7 @@ impl Stage {
     pub fn last_words(&self, own_panic: Option<End>) {
         let Ok(ledger) = self.ledger.try_borrow() else { return };
         let (catalog, state) = (&ledger.catalog, &ledger.state);
-        let original = match ledger.first_panic.clone().or(own_panic.filter(|_| !ledger.is_frozen))
-        {
+        let original = match ledger.culprit.clone().or(own_panic.filter(|_| !ledger.is_frozen)) {
             Some(End::Panicked { message, at, .. }) => format!(
                 "A thread panicked{}: {message}",
                 at.map_or(String::new(), |at| format!(" at {at}"))
@@ -165,11 +167,12 @@ impl Stage {
         }
         match op {
             // A scope's borrows must outlast its threads, so a join still waits, and never unwinds.
-            Op::Join(joined) => {
+            Op::Join(joined) if !self.is_foreign.get() => {
                 while !self.has_returned.borrow()[joined.index()] {
                     self.suspend();
                 }
             }
+            _ if self.is_foreign.get() => {}
             // These come from drops, which must not start to unwind halfway.
             Op::DropSender(_) | Op::DropReceiver(_) | Op::Free(_) | Op::Reply(..) => {}
             _ if self.is_unwinding() => {}

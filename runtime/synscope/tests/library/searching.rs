@@ -122,7 +122,8 @@ fn senders_race_only_with_each_other() {
 
 #[test]
 fn every_kind_of_spin_is_exhausted_and_one_that_nobody_ends_is_a_livelock() {
-    let spins: [fn(&AtomicBool, &Mutex<()>, &mpsc::Receiver<()>); 4] = [
+    type Spin = fn(&AtomicBool, &Mutex<()>, &mpsc::Receiver<()>);
+    let spins: [Spin; 4] = [
         |flag, _, _| {
             while !flag.load(SeqCst) {
                 thread::yield_now();

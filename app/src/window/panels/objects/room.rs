@@ -2,7 +2,7 @@
 
 use egui::{Align2, FontId, Rect, Stroke, StrokeKind, pos2, vec2};
 use egui_material_icons::icons::ICON_ARROW_FORWARD;
-use synscope_model::{ObjectId, ObjectKind, ThreadId};
+use synscope_model::{ObjectId, ThreadId};
 
 use super::card::{CAPTION, CONDITION, Card, Entry, PADDING, SLOT, TITLE, VALUE};
 use crate::{
@@ -48,8 +48,8 @@ impl<'a> Room<'a> {
         }
         let queue = |condvar| (&names[condvar], entries(state[condvar].waiters().iter().copied()));
         let conditions: Vec<_> = trace.condvars_of(object).map(queue).collect();
-        let is_room = !conditions.is_empty()
-            || has_value && trace.catalog()[object].kind == ObjectKind::Mutex;
+        let is_room =
+            !conditions.is_empty() || has_value && trace.catalog()[object].kind.is_mutex();
         is_room.then(|| Self {
             inside,
             method: inside.map(|_| "holds it"),

@@ -1,0 +1,166 @@
+/* Time, sleep and random numbers, made to repeat.
+ *
+ * Each thread has a clock of its own, which its sleeps and time-outs advance, and which the bridge
+ * brings up to date when it synchronizes. Each has its own random numbers too. So neither depends on
+ * anything but the SYN-sequence. */
+
+#include <linux/futex.h>
+#include <sched.h>
+#include <stdarg.h>
+#include <sys/syscall.h>
+#include <sys/time.h>
+
+#include "preload.h"
+
+#define SECOND 1000000000ull
+/* Where the clocks other than the calendar's start. */
+#define UPTIME (1000 * SECOND)
+
+/* The sleeps, and the looks at the clock, since the thread's last request. */
+static PER_THREAD unsigned rests, looks;
+
+void forget_rests(void) { rests = looks = 0; }
+
+static bool is_virtual(void) { return own && !is_inside; }
+
+static uint64_t start_of(clockid_t clock) {
+    bool is_calendar = clock == CLOCK_REALTIME || clock == CLOCK_REALTIME_COARSE;
+    return is_calendar ? header->epoch * SECOND : clock == CLOCK_PROCESS_CPUTIME_ID || clock == CLOCK_THREAD_CPUTIME_ID ? 0 : UPTIME;
+}
+
+/* Looking takes a microsecond, and ever longer in a loop that waits for the clock. */
+static uint64_t now(clockid_t clock) {
+    unsigned doublings = looks++ / 16;
+    own->clock += 1000ull << (doublings < 17 ? doublings : 17);
+    return start_of(clock) + own->clock;
+}
+
+bool is_valid_time(const struct timespec *time) { return 0 <= time->tv_nsec && time->tv_nsec < (long)SECOND; }
+
+static uint64_t nanoseconds(const struct timespec *time) {
+    const time_t longest = 8 * SECOND;
+    return time->tv_sec < 0 ? 0 : (time->tv_sec < longest ? time->tv_sec : longest) * SECOND + time->tv_nsec;
+}
+
+uint64_t deadline_of(clockid_t clock, const struct timespec *time) {
+    return own && nanoseconds(time) > start_of(clock) ? nanoseconds(time) - start_of(clock) : 0;
+}
+
+EXPORT int clock_gettime(clockid_t clock, struct timespec *time) {
+    if (!is_virtual()) return REAL(clock_gettime)(clock, time);
+    uint64_t at = now(clock);
+    *time = (struct timespec){at / SECOND, at % SECOND};
+    return 0;
+}
+
+EXPORT int gettimeofday(struct timeval *restrict time, void *restrict zone) {
+    if (!is_virtual()) return REAL(gettimeofday)(time, zone);
+    uint64_t at = now(CLOCK_REALTIME);
+    *time = (struct timeval){at / SECOND, at % SECOND / 1000};
+    if (zone) memset(zone, 0, sizeof(struct timezone));
+    return 0;
+}
+
+EXPORT time_t time(time_t *copy) {
+    if (!is_virtual()) return REAL(time)(copy);
+    time_t seconds = now(CLOCK_REALTIME) / SECOND;
+    return copy ? *copy = seconds : seconds;
+}
+
+EXPORT clock_t clock(void) { return is_virtual() ? (clock_t)(now(CLOCK_PROCESS_CPUTIME_ID) / 1000) : REAL(clock)(); }
+
+void rest(uint64_t duration, uintptr_t caller) {
+    /* A thread that has slept this often with no call between waits for plain memory. */
+    enum { MOST_RESTS = 1000 };
+    if (is_virtual()) own->clock += duration;
+    if (!is_virtual() || header->keeps_time) {
+        struct timespec left = {duration / SECOND, duration % SECOND};
+        int saved = errno;
+        if (duration == 0) raw_syscall(SYS_sched_yield, 0, 0, 0, 0, 0, 0);
+        while (duration > 0 && REAL(nanosleep)(&left, &left) != 0 && errno == EINTR) {}
+        errno = saved;
+    } else if (++rests == MOST_RESTS) {
+        ask(begin(CALL_POLL, caller));
+    }
+}
+
+EXPORT unsigned sleep(unsigned seconds) { return rest(seconds * SECOND, CALLER), 0; }
+
+EXPORT int usleep(useconds_t microseconds) { return rest(microseconds * 1000ull, CALLER), 0; }
+
+EXPORT int sched_yield(void) { return rest(0, CALLER), 0; }
+
+EXPORT int nanosleep(const struct timespec *duration, struct timespec *left) {
+    (void)left;
+    if (!is_valid_time(duration) || duration->tv_sec < 0) return errno = EINVAL, -1;
+    return rest(nanoseconds(duration), CALLER), 0;
+}
+
+EXPORT int clock_nanosleep(clockid_t clock, int flags, const struct timespec *time, struct timespec *left) {
+    if (!is_virtual()) return REAL(clock_nanosleep)(clock, flags, time, left);
+    if (!is_valid_time(time) || time->tv_sec < 0) return EINVAL;
+    uint64_t until = flags & TIMER_ABSTIME ? deadline_of(clock, time) : own->clock + nanoseconds(time);
+    return rest(until > own->clock ? until - own->clock : 0, CALLER), 0;
+}
+
+/* `std::future` and `std::atomic::wait` sleep on a futex. That may end for no reason, so it is a nap. */
+EXPORT long syscall(long number, ...) {
+    va_list list;
+    long args[6];
+    va_start(list, number);
+    for (int index = 0; index < 6; index++) args[index] = va_arg(list, long);
+    va_end(list);
+    int command = args[1] & FUTEX_CMD_MASK;
+    if (number != SYS_futex || !is_virtual() || (command != FUTEX_WAIT && command != FUTEX_WAIT_BITSET)) {
+        return raw_syscall(number, args[0], args[1], args[2], args[3], args[4], args[5]);
+    }
+    const struct timespec *time = (void *)args[3];
+    clockid_t clock = args[1] & FUTEX_CLOCK_REALTIME ? CLOCK_REALTIME : CLOCK_MONOTONIC;
+    if (time && (command == FUTEX_WAIT ? nanoseconds(time) == 0 : deadline_of(clock, time) <= own->clock)) return errno = ETIMEDOUT, -1;
+    return rest(SECOND / 1000, CALLER), 0;
+}
+
+/* The main thread has glibc's own random numbers. Each other one has a generator, seeded by its parent. */
+static PER_THREAD struct {
+    bool is_own;
+    uint64_t state, seed, children;
+} generator;
+
+static uint64_t scramble(uint64_t bits) {
+    bits = (bits ^ bits >> 30) * 0xbf58476d1ce4e5b9;
+    bits = (bits ^ bits >> 27) * 0x94d049bb133111eb;
+    return bits ^ bits >> 31;
+}
+
+uint64_t seed_for_child(void) { return scramble(generator.seed + ++generator.children * 0x9e3779b97f4a7c15); }
+
+void seed_thread(uint64_t seed) {
+    generator.is_own = true;
+    generator.state = generator.seed = seed;
+}
+
+static uint64_t draw(void) { return scramble(generator.state += 0x9e3779b97f4a7c15); }
+
+#define SEEDER(name, type)                                \
+    EXPORT void name(type seed) {                         \
+        generator.state = generator.seed = seed;          \
+        if (!generator.is_own) REAL(name)(seed);          \
+    }
+
+SEEDER(srand, unsigned)
+SEEDER(srandom, unsigned)
+SEEDER(srand48, long)
+
+EXPORT int rand(void) { return generator.is_own ? (int)(draw() >> 33) : REAL(rand)(); }
+
+EXPORT long random(void) { return generator.is_own ? (long)(draw() >> 33) : REAL(random)(); }
+
+EXPORT long lrand48(void) { return generator.is_own ? (long)(draw() >> 33) : REAL(lrand48)(); }
+
+EXPORT double drand48(void) { return generator.is_own ? (draw() >> 11) * 0x1p-53 : REAL(drand48)(); }
+
+/* `std::random_device`, which would ask the processor. */
+EXPORT unsigned _ZNSt13random_device9_M_getvalEv(void *device) {
+    (void)device;
+    return (draw() ^ scramble(header ? header->epoch : 0)) >> 32;
+}

@@ -1,0 +1,168 @@
+/* The process: forking one for each run, and how a run ends. */
+
+#include <link.h>
+#include <linux/futex.h>
+#include <signal.h>
+#include <stdio.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/syscall.h>
+#include <sys/wait.h>
+#include <ucontext.h>
+
+#include "preload.h"
+
+enum { SIGNAL_STACK_BYTES = 1 << 16 };
+#define SIGNAL_TO_SAMPLE (SIGRTMAX - 3)
+
+static char *signal_stacks;
+static PER_THREAD uintptr_t exit_caller;
+
+void install_signal_stack(void) {
+    stack_t stack = {signal_stacks + (own - slots) * SIGNAL_STACK_BYTES, 0, SIGNAL_STACK_BYTES};
+    if (signal_stacks != MAP_FAILED) sigaltstack(&stack, NULL);
+}
+
+static _Noreturn void crash(int signal, const char *assertion) {
+    if (own && !is_inside) {
+        struct slot *slot = begin(CALL_CRASH, 0);
+        unwind_into(slot);
+        slot->args[0] = signal;
+        set_text(slot, assertion);
+        ask(slot);
+    }
+    sigaction(signal, &(struct sigaction){.sa_handler = SIG_DFL}, NULL);
+    raise(signal);
+    raw_syscall(SYS_exit_group, 128 + signal, 0, 0, 0, 0, 0);
+    __builtin_unreachable();
+}
+
+static void on_fatal_signal(int signal) { crash(signal, ""); }
+
+EXPORT _Noreturn void __assert_fail(const char *assertion, const char *file, unsigned line, const char *function) {
+    fprintf(stderr, "%s: %s:%u: %s: Assertion `%s' failed.\n", program_invocation_short_name, file, line, function, assertion);
+    crash(SIGABRT, assertion);
+}
+
+static uint64_t digest(uint64_t sum, const void *memory, size_t bytes) {
+    for (size_t index = 0; index < bytes; index++) sum = (sum ^ ((const uint8_t *)memory)[index]) * 0x100000001b3;
+    return sum;
+}
+
+/* A thread that the bridge finds in the very same state several times over is getting nowhere. */
+static void on_sample(int signal, siginfo_t *info, void *untyped) {
+    (void)signal, (void)info;
+    const mcontext_t *state = &((ucontext_t *)untyped)->uc_mcontext;
+    uintptr_t counter = 0, stack = 0;
+    uint64_t sum = 0;
+#if defined(__x86_64__)
+    counter = state->gregs[REG_RIP], stack = state->gregs[REG_RSP];
+    sum = digest(digest(counter, state->gregs, REG_RIP * sizeof(greg_t)), state->fpregs->_xmm, sizeof state->fpregs->_xmm);
+#elif defined(__aarch64__)
+    counter = state->pc, stack = state->sp;
+    sum = digest(digest(counter, state->regs, sizeof state->regs), state->__reserved, 528);
+#endif
+    if (!own || !stack) return;
+    /* A leaf function keeps its variables below the stack pointer. */
+    enum { BELOW = 128, ABOVE = 384 };
+    own->sample[0] = counter + 1;
+    own->sample[1] = digest(sum, (const char *)stack - BELOW, BELOW + ABOVE) | 1;
+}
+
+static void report_exit(int status, void *unused) {
+    (void)unused;
+    if (!own || is_inside) return;
+    struct slot *slot = begin(CALL_EXIT, exit_caller);
+    slot->args[0] = status & 0xff;
+    slot->args[1] = exit_caller != 0;
+    ask(slot);
+    own = NULL;
+    has_ended = true;
+}
+
+EXPORT void exit(int status) {
+    exit_caller = CALLER;
+    REAL(exit)(status);
+    __builtin_unreachable();
+}
+
+static _Noreturn void exit_at_once(int status, uintptr_t caller) {
+    exit_caller = caller;
+    report_exit(status, NULL);
+    raw_syscall(SYS_exit_group, status, 0, 0, 0, 0, 0);
+    __builtin_unreachable();
+}
+
+EXPORT void _exit(int status) { exit_at_once(status, CALLER); }
+
+EXPORT void _Exit(int status) { exit_at_once(status, CALLER); }
+
+static int note_module(struct dl_phdr_info *module, size_t size, void *is_first) {
+    (void)size;
+    if (*(bool *)is_first) header->base = module->dlpi_addr;
+    *(bool *)is_first = false;
+    for (int index = 0; index < module->dlpi_phnum; index++) {
+        const ElfW(Phdr) *segment = &module->dlpi_phdr[index];
+        uintptr_t start = module->dlpi_addr + segment->p_vaddr;
+        if (segment->p_type == PT_LOAD && segment->p_flags & PF_X) note_runtime(start, start + segment->p_memsz, module->dlpi_name);
+    }
+    return 0;
+}
+
+/* Returns only in a fresh child, once for each run that the bridge asks for. */
+static void serve_forks(struct slot *table) {
+    for (;;) {
+        hand_over(&header->turn, TURN_BRIDGE);
+        await_turn(&header->turn, TURN_PROGRAM);
+        /* The last child is reaped only now, so the bridge could never kill a stranger. */
+        while (waitpid(-1, NULL, WNOHANG) > 0) {}
+        pid_t child = REAL(fork)();
+        if (child == 0) return;
+        siginfo_t end = {.si_code = CLD_KILLED, .si_status = SIGKILL};
+        while (child > 0 && waitid(P_PID, child, &end, WEXITED | WNOWAIT) != 0 && errno == EINTR) {}
+        header->status = end.si_code == CLD_EXITED ? end.si_status : -end.si_status;
+        header->is_dead = true;
+        for (uint32_t index = 0; index < header->slots_used; index++) {
+            if ((atomic_fetch_or(&table[index].turn, TURN_DEAD) & (TURN_SLEEPING | TURN_BRIDGE)) == TURN_SLEEPING) {
+                raw_syscall(SYS_futex, (long)&table[index].turn, FUTEX_WAKE, 1, 0, 0, 0);
+            }
+        }
+    }
+}
+
+/* Runs after the constructors of the system's libraries, and before the program's own. */
+__attribute__((constructor)) static void start(void) {
+    const char *descriptor = getenv("SYNSCOPE_SLOTS");
+    if (!descriptor) return;
+    int fd = atoi(descriptor);
+    void *memory = mmap(NULL, (size_t)(SLOTS + 1) * SLOT_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+    if (memory == MAP_FAILED) exit_at_once(2, 0);
+    close(fd);
+    /* What the program starts itself, as with `system`, runs on its own. */
+    unsetenv("SYNSCOPE_SLOTS");
+    unsetenv("LD_PRELOAD");
+    header = memory;
+    dl_iterate_phdr(note_module, &(bool){true});
+    signal_stacks = mmap(NULL, (size_t)SLOTS * SIGNAL_STACK_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+
+    const int fatal[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGABRT};
+    for (size_t index = 0; index < sizeof fatal / sizeof *fatal; index++) {
+        sigaction(fatal[index], &(struct sigaction){.sa_handler = on_fatal_signal, .sa_flags = SA_ONSTACK | SA_NODEFER}, NULL);
+    }
+    sigaction(SIGNAL_TO_SAMPLE, &(struct sigaction){.sa_sigaction = on_sample, .sa_flags = SA_SIGINFO | SA_RESTART | SA_ONSTACK}, NULL);
+    /* Registered first, it runs after the program's own handlers and destructors. */
+    on_exit(report_exit, NULL);
+    /* Each line then belongs to its step, and none is lost in a deadlock. */
+    if (!header->is_searched) setvbuf(stdout, NULL, _IOLBF, 0);
+    /* What is looked up now is not looked up again in every child. */
+    resolve_thread_calls();
+    unwind_into(&(struct slot){0});
+
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    serve_forks((struct slot *)memory + 1);
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    if (!header->is_searched) prctl(PR_SET_PTRACER, PR_SET_PTRACER_ANY);
+    header->pid = getpid();
+    slots = (struct slot *)memory + 1;
+    adopt_main_thread();
+}

@@ -1,0 +1,120 @@
+/* Making a request, and waiting for its answer. */
+
+#include <linux/futex.h>
+#include <stdio.h>
+#include <sys/syscall.h>
+#include <unwind.h>
+
+#include "preload.h"
+
+struct header *header;
+struct slot *slots;
+PER_THREAD struct slot *own;
+PER_THREAD bool has_ended;
+PER_THREAD bool is_inside;
+
+static struct range { uintptr_t start, end; } unwinder, cxx_library;
+
+long raw_syscall(long number, long a, long b, long c, long d, long e, long f) {
+    return REAL(syscall)(number, a, b, c, d, e, f);
+}
+
+void hand_over(_Atomic uint32_t *turn, uint32_t to) {
+    if (atomic_exchange(turn, to) & TURN_SLEEPING) raw_syscall(SYS_futex, (long)turn, FUTEX_WAKE, 1, 0, 0, 0);
+}
+
+void await_turn(_Atomic uint32_t *turn, uint32_t wanted) {
+    /* The answer often comes sooner than a sleeper could wake. */
+    enum { YIELDS = 2 };
+    for (int tries = 0;; tries++) {
+        uint32_t seen = atomic_load(turn);
+        if ((seen & TURN_BRIDGE) == wanted) return;
+        if (tries < YIELDS) {
+            raw_syscall(SYS_sched_yield, 0, 0, 0, 0, 0, 0);
+        } else if (atomic_compare_exchange_strong(turn, &seen, seen | TURN_SLEEPING)) {
+            raw_syscall(SYS_futex, (long)turn, FUTEX_WAIT, seen | TURN_SLEEPING, 0, 0, 0);
+        }
+    }
+}
+
+void note_runtime(uintptr_t start, uintptr_t end, const char *name) {
+    if (strstr(name, "/libgcc_s.")) unwinder = (struct range){start, end};
+    if (strstr(name, "/libstdc++.") || strstr(name, "/libc++.")) cxx_library = (struct range){start, end};
+}
+
+static bool holds(struct range range, uintptr_t address) { return range.start <= address && address < range.end; }
+
+bool is_in_cxx_library(uintptr_t address) { return holds(cxx_library, address); }
+
+/* Whether a call becomes a request. If not, it goes to glibc. */
+bool is_followed(const char *call, uintptr_t caller) {
+    if (!slots || holds(unwinder, caller)) return false;
+    if (own && !is_inside) return true;
+    if (has_ended) return false;
+    snprintf(header->stray_call, TEXT_BYTES, "%s %s", call, own ? "in a signal handler" : "on a thread that glibc started");
+    raw_syscall(SYS_exit_group, 2, 0, 0, 0, 0, 0);
+    return false;
+}
+
+struct walk {
+    struct slot *slot;
+    int count;
+};
+
+static _Unwind_Reason_Code note_frame(struct _Unwind_Context *context, void *argument) {
+    struct walk *walk = argument;
+    int is_exact = 0;
+    uintptr_t address = _Unwind_GetIPInfo(context, &is_exact);
+    /* The bridge looks just before each address, where a call would be. */
+    walk->slot->frames[walk->count++] = address + is_exact;
+    return walk->count < FRAMES ? _URC_NO_REASON : _URC_END_OF_STACK;
+}
+
+void unwind_into(struct slot *slot) {
+    struct walk walk = {slot, 0};
+    _Unwind_Backtrace(note_frame, &walk);
+    if (walk.count < FRAMES) slot->frames[walk.count] = 0;
+}
+
+struct slot *begin(enum call call, uintptr_t caller) {
+    is_inside = true;
+    own->call = call;
+    own->type = TYPE_NOTHING;
+    own->frames[0] = caller;
+    own->frames[1] = 0;
+    own->text[0] = 0;
+    memset(own->args, 0, sizeof own->args);
+    if (header->always_unwinds) unwind_into(own);
+    return own;
+}
+
+void set_text(struct slot *slot, const char *text) {
+    strncpy(slot->text, text, TEXT_BYTES - 1);
+    slot->text[TEXT_BYTES - 1] = 0;
+}
+
+int64_t ask(struct slot *slot) {
+    int saved = errno;
+    forget_rests();
+    hand_over(&slot->turn, TURN_BRIDGE);
+    await_turn(&slot->turn, TURN_PROGRAM);
+    is_inside = false;
+    errno = saved;
+    return slot->result;
+}
+
+void remark(const char *text, uintptr_t caller) {
+    set_text(begin(CALL_REMARK, caller), text);
+    ask(own);
+}
+
+_Noreturn void uncovered(const char *call, uintptr_t caller) {
+    if (own && !is_inside) {
+        set_text(begin(CALL_UNCOVERED, caller), call);
+        ask(own);
+    } else if (header) {
+        strncpy(header->stray_call, call, TEXT_BYTES - 1);
+    }
+    raw_syscall(SYS_exit_group, 2, 0, 0, 0, 0, 0);
+    __builtin_unreachable();
+}

@@ -1,0 +1,153 @@
+/* Threads: their beginnings, their ends, joins, and one-time initialisation. */
+
+#include <limits.h>
+#include <malloc.h>
+#include <sys/syscall.h>
+
+#include "preload.h"
+
+static pthread_key_t ending;
+static __typeof__(&pthread_create) real_create;
+static __typeof__(&pthread_join) real_join;
+
+/* A key's destructor that sets its key is called again. So this comes after the program's own. */
+static void end_thread(void *rounds) {
+    if ((uintptr_t)rounds < PTHREAD_DESTRUCTOR_ITERATIONS) {
+        pthread_setspecific(ending, (char *)rounds + 1);
+    } else if (own) {
+        struct slot *slot = own;
+        own = NULL;
+        has_ended = true;
+        slot->call = CALL_END;
+        slot->frames[0] = 0;
+        hand_over(&slot->turn, TURN_BRIDGE);
+    }
+}
+
+static void adopt(struct slot *slot) {
+    own = slot;
+    slot->tid = raw_syscall(SYS_gettid, 0, 0, 0, 0, 0, 0);
+    install_signal_stack();
+    pthread_setspecific(ending, (void *)1);
+}
+
+void resolve_thread_calls(void) {
+    real_create = REAL(pthread_create);
+    real_join = REAL(pthread_join);
+    pthread_key_create(&ending, end_thread);
+}
+
+void adopt_main_thread(void) {
+    adopt(&slots[0]);
+    begin(CALL_START, 0)->args[0] = pthread_self();
+    ask(own);
+}
+
+/* It starts with the bridge to move, which gives the thread its first permit. */
+static struct slot *claim_slot(void) {
+    for (uint32_t index = 1; index < SLOTS; index++) {
+        if (atomic_exchange(&slots[index].is_used, true)) continue;
+        uint32_t used = header->slots_used;
+        while (used <= index && !atomic_compare_exchange_weak(&header->slots_used, &used, index + 1)) {}
+        slots[index].turn = TURN_BRIDGE;
+        slots[index].tid = 0;
+        return &slots[index];
+    }
+    return NULL;
+}
+
+/* A new thread's function, argument and seed wait in its slot. */
+static void *run_thread(void *untyped) {
+    struct slot *slot = untyped;
+    void *(*start)(void *) = (void *)slot->args[0];
+    void *argument = (void *)slot->args[1];
+    seed_thread(slot->args[2]);
+    adopt(slot);
+    await_turn(&slot->turn, TURN_PROGRAM);
+    return start(argument);
+}
+
+EXPORT int pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*start)(void *), void *argument) {
+    if (!is_followed("pthread_create", CALLER)) return REAL(pthread_create)(thread, attributes, start, argument);
+    struct slot *child = claim_slot();
+    if (!child) return EAGAIN;
+    child->args[0] = (uintptr_t)start;
+    child->args[1] = (uintptr_t)argument;
+    child->args[2] = seed_for_child();
+    /* `std::thread` starts in its library, and keeps the user's function within the argument. */
+    memset(child->frames, 0, sizeof child->frames);
+    child->frames[0] = (uintptr_t)start;
+    if (is_in_cxx_library((uintptr_t)start)) {
+        size_t bytes = malloc_usable_size(argument), room = sizeof child->frames - sizeof *child->frames;
+        memcpy(&child->frames[1], argument, bytes < room ? bytes : room);
+    }
+    int state = PTHREAD_CREATE_JOINABLE;
+    if (attributes) pthread_attr_getdetachstate(attributes, &state);
+    int error = real_create(thread, attributes, run_thread, child);
+    if (error) {
+        child->is_used = false;
+        return error;
+    }
+    struct slot *slot = begin(CALL_SPAWN, CALLER);
+    slot->args[0] = *thread;
+    slot->args[1] = child - slots;
+    slot->args[2] = state == PTHREAD_CREATE_DETACHED;
+    return ask(slot);
+}
+
+static int join(enum call call, uintptr_t caller, pthread_t thread, void **result, uint64_t deadline) {
+    if (!is_followed("pthread_join", caller)) return REAL(pthread_join)(thread, result);
+    struct slot *slot = begin(call, caller);
+    slot->args[0] = deadline;
+    slot->args[1] = thread;
+    int error = ask(slot);
+    return error ? error : real_join(thread, result);
+}
+
+EXPORT int pthread_join(pthread_t thread, void **result) { return join(CALL_JOIN, CALLER, thread, result, 0); }
+
+EXPORT int pthread_tryjoin_np(pthread_t thread, void **result) { return join(CALL_TRY_JOIN, CALLER, thread, result, 0); }
+
+EXPORT int pthread_timedjoin_np(pthread_t thread, void **result, const struct timespec *time) {
+    if (!time) return join(CALL_JOIN, CALLER, thread, result, 0);
+    return join(CALL_TIMED_JOIN, CALLER, thread, result, deadline_of(CLOCK_REALTIME, time));
+}
+
+EXPORT int pthread_detach(pthread_t thread) {
+    if (is_followed("pthread_detach", CALLER)) {
+        begin(CALL_DETACH, CALLER)->args[1] = thread;
+        int error = ask(own);
+        if (error) return error;
+    }
+    return REAL(pthread_detach)(thread);
+}
+
+struct initialisation {
+    pthread_once_t *once;
+    uintptr_t caller;
+    enum call ending;
+};
+
+static int ask_of_once(enum call call, pthread_once_t *once, uintptr_t caller) {
+    struct slot *slot = begin(call, caller);
+    slot->type = TYPE_ONCE;
+    slot->object[0] = (uintptr_t)once;
+    slot->object[1] = (uint32_t)*once;
+    return ask(slot);
+}
+
+/* Also runs when an exception or `pthread_exit` leaves the function. */
+static void end_initialisation(struct initialisation *begun) { ask_of_once(begun->ending, begun->once, begun->caller); }
+
+EXPORT int pthread_once(pthread_once_t *once, void (*initialise)(void)) {
+    /* glibc keeps its state in the two lowest bits, and the tag has the others. */
+    static _Atomic int tags;
+    if (*once & 3 || is_in_cxx_library(CALLER) || !is_followed("pthread_once", CALLER)) return REAL(pthread_once)(once, initialise);
+    if (!*once) atomic_compare_exchange_strong((_Atomic int *)once, &(int){0}, ++tags << 2);
+    if (ask_of_once(CALL_BEGIN_ONCE, once, CALLER) == 0) {
+        __attribute__((cleanup(end_initialisation))) struct initialisation begun = {once, CALLER, CALL_ABANDON_ONCE};
+        initialise();
+        begun.ending = CALL_FINISH_ONCE;
+    }
+    return 0;
+}

@@ -1,0 +1,172 @@
+//! For threads that stand in for those of a program in another language.
+//!
+//! This is how Synscope's own bridge to C programs reaches the controller. It is no part of the
+//! library's interface, and changes with the debugger.
+
+use std::{io, process::ExitCode, time::Duration};
+
+use synscope_model::{
+    End, ObjectId, ObjectKind, ObjectState, Op, Origin, Outcome, Place, ThreadId, Way, link::Notice,
+};
+
+use crate::{
+    ask::{Ask, Effect},
+    caller::Caller,
+    context::{self, Context},
+    handle::kept_name,
+    panics,
+};
+
+/// The run has ended. The thread has only to return.
+#[derive(Clone, Copy, Debug)]
+pub struct Over;
+
+/// How time passes in a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pace {
+    /// Threads run in parallel, and sleep by the clock.
+    Real,
+    Replayed,
+    /// It is one of many runs, and nobody reads its output.
+    Searched,
+}
+
+/// As [`run`](crate::run), for a main thread that begins at `place`.
+pub fn run(place: &'static Place, main: &dyn Fn(Pace)) -> ExitCode {
+    crate::run::run_from(Caller::Foreign(place), &|| {
+        main(match context::current() {
+            Some(Context::Staged(stage)) => {
+                stage.is_foreign.set(true);
+                Pace::Searched
+            }
+            Some(context) if context.keeps_time() => Pace::Real,
+            _ => Pace::Replayed,
+        })
+    })
+}
+
+/// Tells the debugger which process to show.
+pub fn announce(pid: u32) {
+    if let Some(Context::Seated(seat)) = context::current() {
+        seat.controller.notify(&Notice::Process { pid });
+    }
+}
+
+/// Whether a thread may be waiting for the user.
+pub fn is_attended() -> bool {
+    matches!(context::current(), Some(Context::Seated(seat)) if seat.controller.is_attended())
+}
+
+/// Ends this process, for a reason that is not the program's.
+pub fn fail(message: String) -> ! {
+    if let Some(Context::Seated(seat)) = context::current() {
+        seat.controller.notify(&Notice::Failed { message });
+    }
+    // A search that loses its process makes a run on real threads, which gets the message through.
+    crate::os::exit_at_once(2)
+}
+
+/// Adds a remark to the trace, unless it has that one.
+pub fn remark(text: &str) {
+    context::with_ledger(|ledger, _| ledger.remark(text));
+}
+
+/// Declares an object. One that the calling thread has not made itself comes with its birth number.
+pub fn declare(
+    name: &str,
+    kind: ObjectKind,
+    birth: Option<u32>,
+    place: &'static Place,
+) -> ObjectId {
+    context::with_ledger(|ledger, maker| {
+        let (parent, birth) =
+            birth.map_or_else(|| (Some(maker), ledger.next_birth(maker)), |birth| (None, birth));
+        let origin = Origin {
+            name: kept_name(name),
+            parent,
+            birth,
+            place: ledger.place(Caller::Foreign(place)),
+            twin: None,
+        };
+        ledger.declare_object(origin, kind, None)
+    })
+}
+
+/// Reads an object's state. Only what the calling thread holds itself is the same in a replay.
+pub fn inspect<T>(object: ObjectId, read: impl FnOnce(&ObjectState, ThreadId) -> T) -> T {
+    context::with_ledger(|ledger, thread| read(&ledger.state[object], thread))
+}
+
+/// Performs an operation, and runs `effect` as its first event completes. Returns how it ended,
+/// and for a look at a semaphore its value.
+pub fn perform(
+    place: &'static Place,
+    op: Op,
+    wait: Duration,
+    mut effect: impl FnMut(),
+) -> Result<(Way, u64), Over> {
+    let mut effect = || {
+        effect();
+        Effect { bits: 0, is_change: true, text: None }
+    };
+    let ask = Ask { effect: Some(&mut effect), ..Ask::at(Caller::Foreign(place)).waiting(wait) };
+    let answer = context::try_perform(ask, |_| Some(op)).unwrap_or_else(|misuse| fail(misuse));
+    go_on().map(|()| (answer.way, answer.bits))
+}
+
+/// The calling thread seems to wait for plain memory. Lets the others write it.
+pub fn poll(place: &'static Place) -> Result<(), Over> {
+    context::poll(Caller::Foreign(place));
+    go_on()
+}
+
+/// Starts a thread, and shows its id to `declared` before it can run.
+pub fn spawn(
+    name: &str,
+    place: &'static Place,
+    declared: impl FnOnce(ThreadId),
+    body: impl FnOnce() + Send + 'static,
+) -> io::Result<Result<(), Over>> {
+    let id = context::with_ledger(|ledger, parent| {
+        ledger.declare_thread(Some(parent), kept_name(name), Caller::Foreign(place))
+    });
+    context::host(id, std::thread::Builder::new, Box::new(|| panics::catch(body).1))?;
+    declared(id);
+    Ok(perform(place, Op::Spawn(id), Duration::ZERO, || ()).map(drop))
+}
+
+/// The calling thread is about to end, or to end the process. Closes a spin that it has left.
+pub fn wind_up() -> Result<(), Over> {
+    context::wind_up();
+    go_on()
+}
+
+/// The calling thread has ended its process. That is the run's outcome, unless it had failed before.
+pub fn end_process(end: End, outcome: Outcome) -> Over {
+    match context::current() {
+        Some(Context::Seated(seat)) => {
+            seat.controller.foreign_process_ends(seat.thread, end, outcome);
+            // The debugger keeps a failed run for gdb to look at, and ends this process later.
+            loop {
+                std::thread::park();
+            }
+        }
+        _ => context::with_ledger(|ledger, thread| {
+            if !ledger.is_frozen {
+                ledger.end(thread, end);
+                ledger.last_word = Some(ledger.failure_or(outcome));
+            }
+        }),
+    }
+    Over
+}
+
+/// Whether the run goes on.
+pub fn go_on() -> Result<(), Over> {
+    match context::current() {
+        Some(Context::Staged(stage)) if stage.with_ledger(|ledger, _| ledger.is_frozen) => {
+            Err(Over)
+        }
+        _ => Ok(()),
+    }
+}
