@@ -3,16 +3,27 @@
 #[allow(dead_code, reason = "each benchmark compiles this module, and this one has no upper limit")]
 mod common;
 
-use std::process::{Command, ExitCode, Stdio};
+use std::{
+    process::{Command, ExitCode, Stdio},
+    time::{Duration, Instant},
+};
 
-use common::{SYNSCOPE, Targets, in_turns, seconds};
+use common::{SYNSCOPE, Targets, in_turns};
 
 fn main() -> ExitCode {
-    const STARTS: u32 = 1000;
+    const STARTS: u32 = 500;
     let (folder, mut targets) = (tempfile::tempdir().unwrap(), Targets::default());
-    for (compiler, file) in
-        [("cc", "philosophers.c"), ("cc", "buffer.c"), ("cc", "barber.c"), ("c++", "bank.cpp")]
-    {
+    let (watchdog, running) = std::sync::mpsc::channel::<Option<libc::pid_t>>();
+    std::thread::spawn(move || {
+        while let Ok(pid) = running.recv() {
+            if let Some(pid) = pid.filter(|_| running.recv_timeout(Duration::from_secs(1)).is_err())
+            {
+                // SAFETY: the call takes two integers, and that child has not been reaped.
+                unsafe { libc::kill(pid, libc::SIGKILL) };
+            }
+        }
+    });
+    for (compiler, file) in [("cc", "philosophers.c"), ("cc", "buffer.c"), ("c++", "bank.cpp")] {
         let (source, program) = (
             format!("{}/../samples/c/{file}", env!("CARGO_MANIFEST_DIR")),
             folder.path().join("program"),
@@ -25,18 +36,16 @@ fn main() -> ExitCode {
                 .unwrap()
                 .success()
         );
-        // A plain run can deadlock too, so each has a second to live.
+        // A plain run can deadlock too. Such a one is killed, and not counted.
         let start = || {
-            let mut command = Command::new(&program);
-            // SAFETY: `alarm` is safe between fork and exec.
-            unsafe {
-                std::os::unix::process::CommandExt::pre_exec(
-                    &mut command,
-                    || Ok(_ = libc::alarm(1)),
-                )
-            };
-            let time = seconds(|| command.stdout(Stdio::null()).status().unwrap());
-            (time < 0.5).then_some(time)
+            let began = Instant::now();
+            let mut child = Command::new(&program).stdout(Stdio::null()).spawn().unwrap();
+            let pid = child.id() as libc::c_int;
+            watchdog.send(Some(pid)).unwrap();
+            let has_ended = child.wait().unwrap().success();
+            let time = began.elapsed().as_secs_f64();
+            watchdog.send(None).unwrap();
+            has_ended.then_some(time)
         };
         let mut plain = || {
             let times: Vec<_> = (0..STARTS).filter_map(|_| start()).collect();
@@ -52,7 +61,7 @@ fn main() -> ExitCode {
                     "--strategy",
                     "random",
                     "--max-runs",
-                    "2000",
+                    "1000",
                     "--jobs",
                     jobs,
                     "--",

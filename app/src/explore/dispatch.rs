@@ -53,6 +53,7 @@ pub(super) fn search(
                         control: own_control,
                     },
                     plan,
+                    index,
                 );
                 assignments.iter().try_for_each(|assignment| {
                     reporting.send((index, worker.work(assignment))).map_err(drop)

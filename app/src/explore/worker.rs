@@ -45,17 +45,22 @@ enum Engine {
 
 pub(super) struct Worker<'a> {
     runner: Runner<'a>,
-    settings: &'a Settings,
+    settings: Settings,
     engine: Engine,
 }
 
 impl<'a> Worker<'a> {
-    pub fn new(runner: Runner<'a>, plan: &'a Plan) -> Self {
+    pub fn new(runner: Runner<'a>, plan: &Plan, job: usize) -> Self {
         let engine = match plan.hosting {
             Hosting::Processes => Engine::Here(Box::new(Searcher::new(plan.settings.clone()))),
             Hosting::Coroutines => Engine::InChild(None),
         };
-        Self { runner, settings: &plan.settings, engine }
+        // Two searches at once should not both begin with the first core.
+        Self {
+            runner,
+            settings: Settings { job: job + std::process::id() as usize, ..plan.settings.clone() },
+            engine,
+        }
     }
 
     pub fn work(&mut self, assignment: Assignment) -> Result<Harvest, Setback> {
@@ -79,7 +84,7 @@ impl<'a> Worker<'a> {
         };
         // Coroutines share statics and thread-locals, which a fresh process with real threads shows up.
         for witness in std::mem::take(&mut harvest.witnesses) {
-            witness.repeat_on(&mut processes, self.settings)?;
+            witness.repeat_on(&mut processes, &self.settings)?;
             harvest.rechecks += 1;
         }
         Ok(harvest)

@@ -24,6 +24,11 @@ impl Clock {
         self.0[thread.index()] = event.number() as u32;
     }
 
+    fn copy(&mut self, other: &Self, entries: &mut usize) {
+        *entries = *entries + other.0.len() - self.0.len();
+        self.0.clone_from(&other.0);
+    }
+
     fn widen(&mut self, width: usize, entries: &mut usize) {
         if width > self.0.len() {
             *entries += width - self.0.len();
@@ -104,9 +109,10 @@ impl Clocks {
             Some((_, Some(object))) if matches!(op, Op::Spin(_)) => {
                 clock.learn(&self.changes[object.index()], entries)
             }
-            Some((enabler, _)) => {
-                self.messages.remove(&enabler).iter().for_each(|known| clock.learn(known, entries))
-            }
+            Some((enabler, _)) => self.messages.remove(&enabler).iter().for_each(|known| {
+                clock.learn(known, entries);
+                *entries -= known.0.len();
+            }),
             None => {}
         }
         if let Some(joined) = event.joined() {
@@ -130,12 +136,12 @@ impl Clocks {
             self.threads[child.index()].learn(&clock, entries);
         }
         for woken in self.state.just_woken() {
-            self.wakers[woken.index()].0.clone_from(&clock.0);
+            self.wakers[woken.index()].copy(&clock, entries);
         }
         if let Some(object) = op.object().filter(|_| !event.is_idle()) {
-            self.changes[object.index()].0.clone_from(&clock.0);
+            self.changes[object.index()].copy(&clock, entries);
             if can_enable(trace, object, event.op, event.way) {
-                self.messages.insert(id, clock.clone());
+                self.messages.entry(id).or_default().copy(&clock, entries);
             }
         }
         self.threads[thread.index()] = clock;

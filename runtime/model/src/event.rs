@@ -33,7 +33,7 @@ pub enum Way {
 }
 
 /// A request together with its thread. In a trace's list of events it has completed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Event {
     pub thread: ThreadId,
     pub op: Op,

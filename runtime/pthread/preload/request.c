@@ -24,14 +24,10 @@ void hand_over(_Atomic uint32_t *turn, uint32_t to) {
 }
 
 void await_turn(_Atomic uint32_t *turn, uint32_t wanted) {
-    /* The answer often comes sooner than a sleeper could wake. */
-    enum { YIELDS = 2 };
-    for (int tries = 0;; tries++) {
+    for (;;) {
         uint32_t seen = atomic_load(turn);
         if ((seen & TURN_BRIDGE) == wanted) return;
-        if (tries < YIELDS) {
-            raw_syscall(SYS_sched_yield, 0, 0, 0, 0, 0, 0);
-        } else if (atomic_compare_exchange_strong(turn, &seen, seen | TURN_SLEEPING)) {
+        if (atomic_compare_exchange_strong(turn, &seen, seen | TURN_SLEEPING)) {
             raw_syscall(SYS_futex, (long)turn, FUTEX_WAIT, seen | TURN_SLEEPING, 0, 0, 0);
         }
     }

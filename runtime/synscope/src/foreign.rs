@@ -17,6 +17,8 @@ use crate::{
     panics,
 };
 
+pub use crate::controller::wait_briefly;
+
 /// The run has ended. The thread has only to return.
 #[derive(Clone, Copy, Debug)]
 pub struct Over;
@@ -28,7 +30,10 @@ pub enum Pace {
     Real,
     Replayed,
     /// It is one of many runs, and nobody reads its output.
-    Searched,
+    Searched {
+        /// Differs among the jobs that search at once.
+        job: usize,
+    },
 }
 
 /// As [`run`](crate::run), for a main thread that begins at `place`.
@@ -37,7 +42,7 @@ pub fn run(place: &'static Place, main: &dyn Fn(Pace)) -> ExitCode {
         main(match context::current() {
             Some(Context::Staged(stage)) => {
                 stage.is_foreign.set(true);
-                Pace::Searched
+                Pace::Searched { job: stage.job }
             }
             Some(context) if context.keeps_time() => Pace::Real,
             _ => Pace::Replayed,

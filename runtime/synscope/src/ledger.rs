@@ -386,8 +386,12 @@ impl Ledger {
             let known = &mut self.values[object.index()];
             (is_message || known.as_ref() != Some(&value)).then(|| known.insert(value).as_str())
         });
-        if let Some(journal) = &mut self.journal {
-            journal.append(&Record::Event(OpRecord::new(&self.catalog, event, changed)));
+        match (&mut self.journal, changed) {
+            (Some(journal), None) => journal.append_plain(&self.catalog, event),
+            (Some(journal), _) => {
+                journal.append(&Record::Event(OpRecord::new(&self.catalog, event, changed)))
+            }
+            (None, _) => {}
         }
         changed
     }
@@ -478,6 +482,16 @@ impl Ledger {
             self.remarks.push(remark.to_owned());
             self.record(|_| Record::Remark(remark.to_owned()));
         }
+    }
+
+    /// Whether the trace would soon hold more than any reader takes.
+    pub fn is_nearly_full(&self) -> bool {
+        use synscope_model::{MOST_DECLARATIONS, MOST_EVENTS, MOST_THREADS};
+        let threads = self.threads.len();
+        // One call can complete a request and all its further parts for every thread.
+        self.events + 4 * threads >= MOST_EVENTS
+            || threads + 1000 >= MOST_THREADS
+            || self.values.len() + threads >= MOST_DECLARATIONS
     }
 
     pub fn is_recording(&self) -> bool {

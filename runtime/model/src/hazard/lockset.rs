@@ -34,6 +34,8 @@ impl Locksets {
         id: EventId,
         held: &[ObjectId],
     ) -> Option<EventId> {
+        /// The work for each access grows with them.
+        const MOST_USERS: usize = 64;
         let (event, is_write) = (trace[id], matches!(trace[id].op, Op::Write(_)));
         // A read lock guards no write.
         let guards = |&lock: &ObjectId| match &state[lock] {
@@ -68,6 +70,7 @@ impl Locksets {
                 earlier = Some(apart.unwrap_or(latest).1);
             }
         }
+        usage.users.drain(..usage.users.len().saturating_sub(MOST_USERS));
         usage.users.push((event.thread, id, guarding));
         earlier
     }

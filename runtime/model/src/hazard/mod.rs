@@ -60,6 +60,8 @@ pub struct Hazards {
 
 impl Hazards {
     const MOST: usize = 1000;
+    /// The work for each event grows with the locks that its thread holds.
+    const MOST_HELD: usize = 64;
 
     pub fn of(trace: &Trace) -> Self {
         let mut hazards = Self::default();
@@ -114,7 +116,7 @@ impl Hazards {
             let holds = self.state[object].holders().contains(&event.thread);
             if !holds {
                 held.retain(|&other| other != object);
-            } else if !held.contains(&object) {
+            } else if held.len() < Self::MOST_HELD && !held.contains(&object) {
                 let cycle = self.lock_order.note(trace, &self.family, id, held);
                 held.push(object);
                 cycle

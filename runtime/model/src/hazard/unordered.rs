@@ -19,6 +19,8 @@ struct Accesses {
 pub(crate) struct Unordered {
     /// Until a variable is accessed, or a writer has to be remembered, no clock is kept.
     has_begun: bool,
+    /// How many numbers the clocks hold.
+    entries: usize,
     threads: Vec<Clock>,
     /// For each object, what its releases knew. The second is for the side that the first does not
     /// wait for: a read-write lock's readers, or a channel's receivers.
@@ -38,6 +40,11 @@ impl Unordered {
         }
     }
 
+    /// Whether the clocks have grown to half a gibibyte, and the check has stopped.
+    fn is_too_wide(&self) -> bool {
+        self.entries > 1 << 27
+    }
+
     /// Takes in the next event. Returns an earlier access that it races with.
     #[inline]
     pub fn note(&mut self, catalog: &Catalog, id: EventId, event: Event) -> Option<EventId> {
@@ -49,14 +56,14 @@ impl Unordered {
         };
         let takes_write_lock = matches!(event.op.blocking(), Op::Lock(lock) if catalog[lock].kind == ObjectKind::RwLock);
         self.has_begun |= variable.is_some() || takes_write_lock;
-        if !self.has_begun {
+        if !self.has_begun || self.is_too_wide() {
             return None;
         }
         self.threads.resize_with(catalog.threads().len(), Clock::default);
         self.released.resize_with(catalog.objects().len(), Default::default);
         self.variables.resize_with(catalog.objects().len(), Accesses::default);
         let mut clock = std::mem::take(&mut self.threads[event.thread.index()]);
-        clock.note(event.thread, id, &mut 0);
+        clock.note(event.thread, id, &mut self.entries);
         let raced = match variable {
             Some(variable) => self.variables[variable.index()].note(&clock, id, event),
             None => {
@@ -70,21 +77,21 @@ impl Unordered {
 
     fn synchronize(&mut self, catalog: &Catalog, clock: &mut Clock, event: Event) {
         if let Some(child) = event.op.spawned() {
-            self.threads[child.index()].learn(clock, &mut 0);
+            self.threads[child.index()].learn(clock, &mut self.entries);
         }
         if let Some(joined) = event.joined() {
-            clock.learn(&self.threads[joined.index()], &mut 0);
+            clock.learn(&self.threads[joined.index()], &mut self.entries);
         }
         if let Op::Cond(Phase::Relock, condvar, ..) = event.op {
-            clock.learn(&self.released[condvar.index()][0], &mut 0);
+            clock.learn(&self.released[condvar.index()][0], &mut self.entries);
         }
         let Some(object) = event.op.object() else { return };
         let (acquires, releases) = self.edges(catalog[object].kind, object, event);
         for side in (0..2).filter(|&side| acquires[side]) {
-            clock.learn(&self.released[object.index()][side], &mut 0);
+            clock.learn(&self.released[object.index()][side], &mut self.entries);
         }
         for side in (0..2).filter(|&side| releases[side]) {
-            self.released[object.index()][side].learn(clock, &mut 0);
+            self.released[object.index()][side].learn(clock, &mut self.entries);
         }
     }
 

@@ -84,6 +84,10 @@ impl ChannelState {
         self.messages.iter().copied()
     }
 
+    pub(super) fn size(&self) -> usize {
+        self.messages.len() + self.freed.len()
+    }
+
     fn has_room_for(&self, count: usize) -> bool {
         self.capacity.is_none_or(|capacity| count < capacity as usize)
     }

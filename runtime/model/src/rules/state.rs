@@ -320,8 +320,14 @@ impl State {
         })
     }
 
+    /// About how much memory it takes, in units of one object.
     pub(crate) fn size(&self) -> usize {
-        self.threads.len() + self.objects.len()
+        let queued = |object: &ObjectState| match object {
+            ObjectState::Channel(channel) => channel.size(),
+            other => other.holders().len(),
+        };
+        self.threads.len()
+            + self.objects.iter().map(|object| 1 + queued(object) / 16).sum::<usize>()
     }
 }
 

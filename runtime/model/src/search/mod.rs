@@ -41,6 +41,8 @@ pub struct Settings {
     /// Loops that have been seen to end by themselves, and so are never taken for spins.
     pub bounded_loops: Vec<Place>,
     pub stack_bytes: usize,
+    /// Differs among the jobs that search at once.
+    pub job: usize,
     /// Whether a run that departs from its steps goes on freely, and is a gap and no error. A C
     /// program's threads share plain memory, so it is common there.
     pub tolerates_departures: bool,
@@ -97,6 +99,7 @@ impl Default for Settings {
             denies_data_races: false,
             bounded_loops: Vec::new(),
             stack_bytes: 1 << 20,
+            job: 0,
             tolerates_departures: false,
             gives_witnesses: false,
         }

@@ -9,6 +9,9 @@ use crate::{
 /// The most events that a trace may hold.
 pub const MOST_EVENTS: usize = 50_000_000;
 
+pub const MOST_THREADS: usize = 200_000;
+/// For each of objects, conditions and places.
+pub const MOST_DECLARATIONS: usize = 2_000_000;
 pub const MOST_REMARKS: usize = 100;
 
 /// What is wrong with a record.
@@ -24,16 +27,20 @@ pub enum Fault {
     BreaksRules(String),
     #[error("{0}")]
     Inconsistent(&'static str),
-    #[error("a trace may hold at most {MOST_EVENTS} events")]
-    TooLong,
+    #[error("a trace may hold at most {} {what}s", phrase::number(*most))]
+    TooMany { what: &'static str, most: usize },
 }
 
 fn require(holds: bool, otherwise: &'static str) -> Result<(), Fault> {
     if holds { Ok(()) } else { Err(Fault::Inconsistent(otherwise)) }
 }
 
-fn due(what: &'static str, id: usize, expected: usize) -> Result<(), Fault> {
-    if id == expected { Ok(()) } else { Err(Fault::OutOfOrder { what, id, expected }) }
+fn due(what: &'static str, id: usize, expected: usize, most: usize) -> Result<(), Fault> {
+    match id == expected {
+        true if id < most => Ok(()),
+        true => Err(Fault::TooMany { what, most }),
+        false => Err(Fault::OutOfOrder { what, id, expected }),
+    }
 }
 
 impl Trace {
@@ -50,11 +57,11 @@ impl Trace {
                 self.leave_pending(event)?;
             }
             Record::Place(place) => {
-                due("place", place.id.index(), self.catalog.places.len())?;
+                due("place", place.id.index(), self.catalog.places.len(), MOST_DECLARATIONS)?;
                 self.catalog.add_place(place.entry);
             }
             Record::Thread(thread) => {
-                due("thread", thread.id.index(), self.threads.len())?;
+                due("thread", thread.id.index(), self.threads.len(), MOST_THREADS)?;
                 self.check_origin(&thread.entry)?;
                 let is_main = thread.id == ThreadId::MAIN;
                 require(thread.entry.parent.is_none() == is_main, "only thread 0 has no parent")?;
@@ -63,7 +70,7 @@ impl Trace {
                 self.last_state.grow(&self.catalog);
             }
             Record::Object(object) => {
-                due("object", object.id.index(), self.objects.len())?;
+                due("object", object.id.index(), self.objects.len(), MOST_DECLARATIONS)?;
                 self.check_origin(&object.entry.origin)?;
                 let overfull =
                     matches!(object.entry.kind, ObjectKind::BinarySemaphore { permits: 2.. });
@@ -77,7 +84,12 @@ impl Trace {
                 });
             }
             Record::Condition(condition) => {
-                due("condition", condition.id.index(), self.catalog.conditions.len())?;
+                due(
+                    "condition",
+                    condition.id.index(),
+                    self.catalog.conditions.len(),
+                    MOST_DECLARATIONS,
+                )?;
                 self.check_origin(&condition.entry.origin)?;
                 let monitor = self.catalog.known_object(condition.entry.monitor)?;
                 let has_room = match self.catalog[monitor].kind {
@@ -121,7 +133,7 @@ impl Trace {
 
     pub(crate) fn push(&mut self, event: Event, value: Option<&str>) -> Result<(), Fault> {
         if self.len() == MOST_EVENTS {
-            return Err(Fault::TooLong);
+            return Err(Fault::TooMany { what: "event", most: MOST_EVENTS });
         }
         if let Err(refusal) = self.last_state.check(&self.catalog, event.thread, event.op) {
             return Err(self.broken_rule(event, refusal));
@@ -148,9 +160,13 @@ impl Trace {
             log.values.extend(value.map(|text| (id, text.into())));
         }
         // Spacing them by the state's size keeps checkpoints at a few bytes per event.
-        let last_checkpoint = self.checkpoints.last().map_or(0, |checkpoint| checkpoint.0);
-        if self.len() - last_checkpoint >= (16 * self.last_state.size()).max(512) {
-            self.checkpoints.push((self.len(), self.last_state.clone()));
+        if self.len() >= self.next_checkpoint {
+            let last = self.checkpoints.last().map_or(0, |checkpoint| checkpoint.0);
+            let spacing = (16 * self.last_state.size()).max(512);
+            self.next_checkpoint = self.len() + spacing / 2;
+            if self.len() - last >= spacing {
+                self.checkpoints.push((self.len(), self.last_state.clone()));
+            }
         }
         Ok(())
     }

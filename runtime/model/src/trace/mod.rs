@@ -9,7 +9,7 @@ mod read;
 mod record;
 mod write;
 
-pub use append::{Fault, MOST_EVENTS, MOST_REMARKS};
+pub use append::{Fault, MOST_DECLARATIONS, MOST_EVENTS, MOST_REMARKS, MOST_THREADS};
 pub use cursor::Cursor;
 pub use header::{CommandLine, FORMAT_VERSION, Header, Input, Target};
 pub use lines::Lines;
@@ -74,6 +74,8 @@ pub struct Trace {
     last_state: State,
     /// Positions and their states, in which requests are not to be trusted.
     checkpoints: Vec<(usize, State)>,
+    /// The length at which to see whether another is due.
+    next_checkpoint: usize,
     remarks: Vec<String>,
     outcome: Outcome,
 }
@@ -89,6 +91,7 @@ impl Trace {
             enablers: Vec::new(),
             last_state: State::default(),
             checkpoints: vec![(0, State::default())],
+            next_checkpoint: 0,
             remarks: Vec::new(),
             outcome: Outcome::Incomplete,
         }

@@ -32,6 +32,7 @@ pub struct Header {
     pub always_unwinds: AtomicU32,
     pub base: AtomicU64,
     pub epoch: AtomicU64,
+
     pub stray_call: Text,
 }
 
@@ -91,17 +92,13 @@ impl Turn {
     /// Returns whether it is the bridge's move. It gives up after about `patience`, or once
     /// `is_over`, which the other side makes true before it marks the turn as dead.
     pub fn wait(&self, patience: Duration, is_over: impl Fn() -> bool) -> bool {
-        /// The request often comes sooner than a sleeper could wake.
-        const YIELDS: usize = 50;
-        for tries in 0.. {
+        let is_settled = |seen| seen & (BRIDGE | DEAD) != 0 || is_over();
+        if !synscope::foreign::wait_briefly(|| is_settled(self.0.load(SeqCst))) {
             let seen = self.0.load(SeqCst);
-            if seen & BRIDGE != 0 || seen & DEAD != 0 || is_over() {
-                break;
-            } else if tries < YIELDS {
-                std::thread::yield_now();
-            } else if self.0.compare_exchange(seen, seen | SLEEPING, SeqCst, SeqCst).is_ok() {
+            if !is_settled(seen)
+                && self.0.compare_exchange(seen, seen | SLEEPING, SeqCst, SeqCst).is_ok()
+            {
                 self.futex(libc::FUTEX_WAIT, seen | SLEEPING, Some(patience));
-                break;
             }
         }
         self.0.load(SeqCst) & BRIDGE != 0

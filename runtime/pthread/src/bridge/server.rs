@@ -39,6 +39,22 @@ fn memory_file(name: &CStr, flags: libc::c_uint) -> io::Result<File> {
     }
 }
 
+/// In a search only one thread runs at a time. Waking each on another core made it four times slower.
+fn keep_to_one_core(job: usize) {
+    // SAFETY: all zeros is an empty set, and each call is given that set with its size.
+    unsafe {
+        let mut set: libc::cpu_set_t = std::mem::zeroed();
+        libc::sched_getaffinity(0, size_of_val(&set), &mut set);
+        let cores: Vec<_> =
+            (0..libc::CPU_SETSIZE as usize).filter(|&core| libc::CPU_ISSET(core, &set)).collect();
+        if let Some(&core) = cores.get(job % cores.len().max(1)) {
+            libc::CPU_ZERO(&mut set);
+            libc::CPU_SET(core, &mut set);
+            libc::sched_setaffinity(0, size_of_val(&set), &set);
+        }
+    }
+}
+
 impl Server {
     pub fn start(
         program: &Path,
@@ -55,9 +71,12 @@ impl Server {
         let (header, slots) = memory::share(&shared)?;
         header.epoch.store(epoch, SeqCst);
         header.keeps_time.store((pace == Pace::Real).into(), SeqCst);
-        header.is_searched.store((pace == Pace::Searched).into(), SeqCst);
+        header.is_searched.store(matches!(pace, Pace::Searched { .. }).into(), SeqCst);
         header.always_unwinds.store(always_unwinds.into(), SeqCst);
 
+        if let Pace::Searched { job } = pace {
+            keep_to_one_core(job);
+        }
         let mut command = Command::new(program);
         command.arg0(words.first().map_or("", String::as_str)).args(words.iter().skip(1));
         command

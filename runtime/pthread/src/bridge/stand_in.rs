@@ -205,7 +205,7 @@ impl StandIn {
             self.place = self.run.symbols.end_of_main();
         }
         foreign::perform(self.place, Op::Quit, Duration::ZERO, || ())?;
-        if self.run.pace != Pace::Searched {
+        if !matches!(self.run.pace, Pace::Searched { .. }) {
             // It still has its buffers to write.
             self.slot.turn.give_to_program();
             self.run.server.await_idle();

@@ -2,13 +2,44 @@
 
 use std::sync::{
     Condvar, Mutex, PoisonError,
-    atomic::{AtomicU8, Ordering},
+    atomic::{AtomicU8, AtomicU32, Ordering},
 };
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 const SHUT: u8 = 0;
 const OPEN: u8 = 1;
 const SLEEPING: u8 = 2;
+
+/// How many further waits are to go straight to sleep.
+static SLEEPY_WAITS: AtomicU32 = AtomicU32::new(0);
+
+/// Yields a few times until something holds. Returns whether it does.
+///
+/// A turn often comes back within microseconds, far sooner than a sleeper could wake. But on a busy
+/// machine a yield gives away a whole time slice, which made a replay ten times slower. So after
+/// one slow yield, the next waits make none.
+pub fn wait_briefly(mut holds: impl FnMut() -> bool) -> bool {
+    const YIELDS: usize = 30;
+    const SLOW: Duration = Duration::from_millis(1);
+    if SLEEPY_WAITS
+        .fetch_update(Ordering::Relaxed, Ordering::Relaxed, |left| left.checked_sub(1))
+        .is_ok()
+    {
+        return holds();
+    }
+    for _ in 0..YIELDS {
+        if holds() {
+            return true;
+        }
+        let began = Instant::now();
+        std::thread::yield_now();
+        if began.elapsed() > SLOW {
+            SLEEPY_WAITS.store(500, Ordering::Relaxed);
+            break;
+        }
+    }
+    holds()
+}
 
 /// Lets one thread through per opening. `std::thread::park` would steal the user's own wake-ups.
 #[derive(Default)]
@@ -36,16 +67,13 @@ impl Gate {
 
     /// Returns false if the gate is still shut at the deadline.
     pub fn pass_by(&self, deadline: Option<Instant>) -> bool {
-        // The turn often comes back within microseconds, far sooner than a sleeper could wake.
-        const YIELDS: usize = 30;
-        for _ in 0..YIELDS {
-            if self.try_pass() {
-                return true;
-            }
-            if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-                return false;
-            }
-            std::thread::yield_now();
+        let is_due = || deadline.is_some_and(|deadline| Instant::now() >= deadline);
+        let mut has_passed = false;
+        if wait_briefly(|| {
+            has_passed = self.try_pass();
+            has_passed || is_due()
+        }) {
+            return has_passed;
         }
         let mut sleep = self.sleep.lock().unwrap_or_else(PoisonError::into_inner);
         let _ = self.state.compare_exchange(SHUT, SLEEPING, Ordering::Relaxed, Ordering::Relaxed);

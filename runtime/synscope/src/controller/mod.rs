@@ -19,6 +19,7 @@ use std::{
 
 pub(crate) use ending::exit_status;
 use gate::Gate;
+pub use gate::wait_briefly;
 pub(crate) use leash::Leash;
 pub(crate) use parallel::Parallel;
 pub(crate) use seat::Seat;

@@ -1,6 +1,6 @@
 //! Threads run side by side, and each request is granted as soon as the rules allow.
 
-use synscope_model::{MOST_EVENTS, Op, Outcome, PlaceId, ThreadId};
+use synscope_model::{Op, Outcome, PlaceId, ThreadId};
 
 use super::{Floor, Progress, Scheduler};
 use crate::{ledger::Ledger, spin::Rereads};
@@ -110,9 +110,7 @@ impl Parallel {
 
 impl Scheduler for Parallel {
     fn stopped(&mut self, floor: &mut Floor, thread: ThreadId) -> Progress {
-        // One call can complete a request and all its further parts for every thread.
-        if floor.ledger.is_recording() && floor.ledger.events + 4 * floor.gates.len() >= MOST_EVENTS
-        {
+        if floor.ledger.is_recording() && floor.ledger.is_nearly_full() {
             return Progress::Over(floor.ledger.failure_or(Outcome::Limit));
         }
         self.running -= 1;

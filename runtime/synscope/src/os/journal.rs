@@ -12,7 +12,8 @@ use std::{
 };
 
 use memmap2::{MmapMut, MmapOptions};
-use synscope_model::Record;
+use rustc_hash::FxHashMap;
+use synscope_model::{Catalog, Event, OpRecord, Record};
 
 static ZEROS: [u8; 1 << 16] = [0; 1 << 16];
 const LARGEST_WINDOW: u64 = 1 << 20;
@@ -26,6 +27,7 @@ pub(crate) struct Journal {
     length: u64,
     error: Option<io::Error>,
     closed: bool,
+    lines: FxHashMap<Event, Vec<u8>>,
 }
 
 impl Journal {
@@ -40,20 +42,43 @@ impl Journal {
             length,
             error: None,
             closed: false,
+            lines: FxHashMap::default(),
         })
     }
 
     /// After a failure it appends nothing more, and `close` reports the cause.
     pub fn append(&mut self, record: &Record<'_>) {
+        self.append_line(|journal| Ok(serde_json::to_writer(journal, record)?));
+    }
+
+    /// Appends an event that brings no text. Most are made again and again, and encoding one was
+    /// half of what it cost to record.
+    #[inline]
+    pub fn append_plain(&mut self, catalog: &Catalog, event: Event) {
+        const MOST_KEPT: usize = 1 << 14;
+        let mut lines = std::mem::take(&mut self.lines);
+        if lines.len() == MOST_KEPT {
+            lines.clear();
+        }
+        let encode = || {
+            serde_json::to_vec(&Record::Event(OpRecord::new(catalog, event, None)))
+                .unwrap_or_default()
+        };
+        let line = lines.entry(event).or_insert_with(encode);
+        self.append_line(|journal| journal.write_all(line));
+        self.lines = lines;
+    }
+
+    #[inline]
+    fn append_line(&mut self, write: impl FnOnce(&mut Self) -> io::Result<()>) {
         if self.closed || self.has_failed() {
             return;
         }
-        let written =
-            serde_json::to_writer(&mut *self, record).map_err(io::Error::from).and_then(|()| {
-                // Whoever sees the end of a line must see all of it.
-                fence(Ordering::Release);
-                self.write_all(b"\n")
-            });
+        let written = write(self).and_then(|()| {
+            // Whoever sees the end of a line must see all of it.
+            fence(Ordering::Release);
+            self.write_all(b"\n")
+        });
         match written {
             Ok(()) => self.length = self.window_start + self.used as u64,
             Err(error) => self.error = Some(error),
@@ -83,7 +108,7 @@ impl Journal {
         }
         // SAFETY: the range lies within the file, and only this journal writes to it.
         self.window = Some(unsafe {
-            MmapOptions::new().offset(self.window_start).len(size).map_mut(&self.file)?
+            MmapOptions::new().offset(self.window_start).len(size).populate().map_mut(&self.file)?
         });
         Ok(())
     }

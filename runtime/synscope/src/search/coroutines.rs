@@ -36,7 +36,7 @@ impl<'a> Coroutines<'a> {
         journal: Option<Journal>,
         caller: Caller,
     ) -> Self {
-        let stage = Rc::new(Stage::new(Ledger::new(journal, caller)));
+        let stage = Rc::new(Stage::new(Ledger::new(journal, caller), settings.job));
         let stack_bytes = settings.stack_bytes.max(Settings::SMALLEST_STACK);
         Self { program, caller, stage, stack_bytes, spare_stacks: Vec::new(), running: Vec::new() }
     }

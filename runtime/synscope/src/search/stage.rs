@@ -41,12 +41,14 @@ pub(crate) struct Stage {
     pub(super) has_panicked: Cell<bool>,
     /// Its threads stand for another process's. They return when the run is over, and need no unwinding.
     pub is_foreign: Cell<bool>,
+    pub job: usize,
     pub keeps_values: bool,
 }
 
 impl Stage {
-    pub(super) fn new(ledger: Ledger) -> Self {
+    pub(super) fn new(ledger: Ledger, job: usize) -> Self {
         Self {
+            job,
             keeps_values: ledger.is_recording(),
             ledger: RefCell::new(ledger),
             current: Cell::new(ThreadId::MAIN),
