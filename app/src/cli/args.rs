@@ -14,10 +14,15 @@ Examples:
   synscope run.syn                           step through that run in the window
   synscope record -o run.syn -- ./my-program its arguments
   synscope explore --sample dining           find the deadlock, or show that there is none
+  synscope explore -- ./phil                 the same for a C program, built with -g -pthread
   synscope races run.syn
   synscope fork run.syn --event 7 --thread philosopher-1 -o variant.syn
 
 Exit status: 0 fine, 1 the program failed, 2 bad usage or input, 3 a replay diverged.";
+
+fn examples(lines: &[&str]) -> String {
+    lines.iter().fold("Examples:".to_owned(), |text, line| format!("{text}\n  synscope {line}"))
+}
 
 /// Records the order in which a program's threads synchronize, replays it one permit at a time,
 /// and lets you change the order.
@@ -36,15 +41,19 @@ pub struct Cli {
 #[derive(Debug, Subcommand)]
 pub enum Command {
     /// Open the window on a new run, in which you choose each step
+    #[command(after_help = examples(&["debug --sample dining -p n=3", "debug -- ./my-program its arguments"]))]
     Debug {
         #[command(flatten)]
         target: TargetArgs,
     },
     /// List the built-in samples and their parameters
+    #[command(after_help = examples(&["samples"]))]
     Samples,
     /// Run a program and write its trace
+    #[command(after_help = examples(&["record -o run.syn -- ./my-program", "record -o run.syn --until-failure 1000 --sample dining"]))]
     Record(RecordArgs),
     /// Run a program in the order of a trace, checking every step
+    #[command(after_help = examples(&["replay run.syn", "replay run.syn -- ./my-fixed-program"]))]
     Replay {
         file: PathBuf,
         /// Write the trace of the replay
@@ -54,6 +63,7 @@ pub enum Command {
         target: TargetArgs,
     },
     /// Print a trace's outcome and sequences, or its state at an event
+    #[command(after_help = examples(&["show run.syn", "show run.syn --at 7", "show run.syn --sequence complete"]))]
     Show {
         file: PathBuf,
         /// Show the state after this event; 0 is the start
@@ -64,6 +74,7 @@ pub enum Command {
         sequence: Option<SequenceKind>,
     },
     /// List a trace's racing events and count its variants
+    #[command(after_help = examples(&["races run.syn --table 10"]))]
     Races {
         file: PathBuf,
         /// Also list the first rows of the race table
@@ -71,6 +82,7 @@ pub enum Command {
         table: Option<usize>,
     },
     /// Give an event to another thread of its race set, and run the program on from there
+    #[command(after_help = examples(&["fork run.syn --event 7 --thread philosopher-1 -o variant.syn"]))]
     Fork {
         file: PathBuf,
         /// The number of the racing event
@@ -86,11 +98,24 @@ pub enum Command {
         target: TargetArgs,
     },
     /// Run a program through every order of its events, and look for failures
+    #[command(after_help = examples(&["explore --all --sample dining", "explore -- ./my-c-program", "explore --strategy pct --max-seconds 60 -- ./my-large-program"]))]
     Explore(ExploreArgs),
     /// Decide whether a program can perform a sequence
+    #[command(after_help = examples(&["check order.txt --sample buffer-monitor", "check run.syn --expect infeasible -- ./my-fixed-program"]))]
     Check(CheckArgs),
     /// Write a trace as a picture, or for another viewer
+    #[command(after_help = examples(&["export run.syn --format svg --from 5 --to 20 -o slide.svg"]))]
     Export(ExportArgs),
+    /// Print a script that completes Synscope's commands in a shell
+    #[command(after_help = examples(&["completions bash > ~/.local/share/bash-completion/completions/synscope"]))]
+    Completions { shell: clap_complete::Shell },
+    /// Add Synscope to your desktop's menu
+    #[command(after_help = examples(&["desktop"]))]
+    Desktop {
+        /// Take it out again
+        #[arg(long)]
+        remove: bool,
+    },
     /// Run a sample in this process. Synscope starts itself with this.
     #[command(hide = true)]
     RunSample { name: String, params: Vec<String> },

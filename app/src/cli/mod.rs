@@ -5,6 +5,7 @@ mod check;
 mod explore;
 mod inspect;
 mod run;
+mod setup;
 mod summary;
 
 use std::{
@@ -164,6 +165,8 @@ fn dispatch(cli: Cli, style: Style) -> anyhow::Result<Status> {
                 .with_input(target.required()?, &Control::until(crossbeam_channel::never()))?;
             window::open(environment, Opening::Debug(target))?
         }
+        Command::Completions { shell } => setup::completions(style, shell)?,
+        Command::Desktop { remove } => setup::desktop(&environment, style, remove)?,
         Command::Samples => inspect::samples(style)?,
         Command::Show { file, at, sequence } => inspect::show(style, &*load(&file)?, at, sequence)?,
         Command::Races { file, table } => inspect::races(style, &*load(&file)?, table)?,

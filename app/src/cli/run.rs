@@ -42,7 +42,13 @@ impl Context<'_> {
         let delays = args.delays || args.until_failure.is_some();
         let seed = args.seed.or_else(|| delays.then(|| fastrand::u32(..).into()));
         let attempts = Attempts { seed, tries: args.until_failure.unwrap_or(1) };
-        let (control, file) = (interruptible()?, Growing::create(&args.output)?);
+        let (control, file) = (
+            interruptible()?,
+            Growing::create(
+                &args.output,
+                &synscope_model::Header::new(Some(target.clone()), seed),
+            )?,
+        );
         approvals::remember(self.environment, &target);
         let announce = |done: u64| {
             if attempts.tries > 1 && self.style == Style::Text {

@@ -10,11 +10,11 @@ mod terminal;
 
 use std::{
     fs::File,
-    io::{self, BufWriter, Write},
+    io::{self, BufRead, BufWriter, Seek, Write},
 };
 
 pub use child::Streams;
-use synscope_model::{Death, Header, Outcome, Trace, divergence, write_line};
+use synscope_model::{Death, Header, Outcome, Trace, divergence};
 
 /// Why a program gave no run.
 #[derive(Debug, thiserror::Error)]
@@ -46,13 +46,15 @@ pub enum RunError {
     Io(#[from] io::Error),
 }
 
-/// Makes `file` a journal that holds just its header.
+/// Makes `file` a journal that holds just its header. If it was a trace, it is one at every moment.
 fn start_journal(mut file: &File, header: &Header) -> io::Result<()> {
-    use io::Seek;
-    file.set_len(0)?;
     file.rewind()?;
-    let mut line = Vec::new();
-    write_line(&mut line, header)?;
+    let old_length = io::BufReader::new(file).skip_until(b'\n')?;
+    file.set_len(old_length as u64)?;
+    let mut line = serde_json::to_vec(header)?;
+    line.resize(line.len().max(old_length.saturating_sub(1)), b' ');
+    line.push(b'\n');
+    file.rewind()?;
     file.write_all(&line)
 }
 

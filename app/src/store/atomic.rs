@@ -74,7 +74,8 @@ enum Place {
 }
 
 impl Growing {
-    pub fn create(path: &Path) -> anyhow::Result<Self> {
+    /// It has its first line before it has its name.
+    pub fn create(path: &Path, first_line: &impl serde::Serialize) -> anyhow::Result<Self> {
         let create = || -> io::Result<Self> {
             let Some(path) = replaceable(path)? else {
                 return Ok(Self {
@@ -83,6 +84,7 @@ impl Growing {
                 });
             };
             let draft = beside(&path, ".part")?;
+            synscope_model::write_line(&mut draft.as_file(), first_line)?;
             let previous = path.exists().then(|| beside(&path, ".previous")).transpose()?;
             let previous = previous.map(NamedTempFile::into_temp_path);
             if let Some(previous) = &previous {

@@ -54,8 +54,11 @@ pub struct Totals {
 
 impl Totals {
     pub fn absorb(&mut self, harvest: Harvest) {
-        self.runs += harvest.runs;
-        self.rechecks += harvest.rechecks;
+        // The counts come from a program, which may have gone wrong.
+        let add =
+            |total: &mut u64, more: u64| *total = total.saturating_add(more).min(u64::MAX >> 16);
+        add(&mut self.runs, harvest.runs);
+        add(&mut self.rechecks, harvest.rechecks);
         self.gaps.cut_short |= harvest.gaps.cut_short;
         self.gaps.time_outs |= harvest.gaps.time_outs;
         self.gaps.draws |= harvest.gaps.draws;
@@ -67,10 +70,10 @@ impl Totals {
         let mut indices = Vec::new();
         for Finding { cause, count, steps } in harvest.findings {
             let index = Finding::keep_shortest(&mut self.findings, cause, steps.len(), || steps);
-            self.findings[index].count += if is_sampled { 0 } else { count };
+            add(&mut self.findings[index].count, if is_sampled { 0 } else { count });
             indices.push(index);
         }
-        self.distinct += if is_sampled { 0 } else { harvest.runs };
+        add(&mut self.distinct, if is_sampled { 0 } else { harvest.runs });
         for (_, finding) in harvest.digests.into_iter().filter(|digest| self.seen.insert(digest.0))
         {
             self.distinct += 1;

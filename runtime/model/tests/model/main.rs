@@ -1,5 +1,7 @@
 //! The rules and the trace format, with no threads and no processes.
 
+mod bad_input;
+mod exercise;
 mod monitors;
 mod objects;
 mod story;

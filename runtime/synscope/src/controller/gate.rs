@@ -19,8 +19,15 @@ static SLEEPY_WAITS: AtomicU32 = AtomicU32::new(0);
 /// machine a yield gives away a whole time slice, which made a replay ten times slower. So after
 /// one slow yield, the next waits make none.
 pub fn wait_briefly(mut holds: impl FnMut() -> bool) -> bool {
-    const YIELDS: usize = 30;
+    const YIELDS: usize = 200;
+    const SPINS: usize = 20;
     const SLOW: Duration = Duration::from_millis(1);
+    for _ in 0..SPINS {
+        if holds() {
+            return true;
+        }
+        std::hint::spin_loop();
+    }
     if SLEEPY_WAITS
         .fetch_update(Ordering::Relaxed, Ordering::Relaxed, |left| left.checked_sub(1))
         .is_ok()
@@ -34,7 +41,7 @@ pub fn wait_briefly(mut holds: impl FnMut() -> bool) -> bool {
         let began = Instant::now();
         std::thread::yield_now();
         if began.elapsed() > SLOW {
-            SLEEPY_WAITS.store(500, Ordering::Relaxed);
+            SLEEPY_WAITS.store(100, Ordering::Relaxed);
             break;
         }
     }
@@ -57,7 +64,7 @@ impl Gate {
         }
     }
 
-    pub fn try_pass(&self) -> bool {
+    fn try_pass(&self) -> bool {
         self.state.compare_exchange(OPEN, SHUT, Ordering::Acquire, Ordering::Relaxed).is_ok()
     }
 

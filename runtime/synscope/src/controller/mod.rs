@@ -85,12 +85,16 @@ pub(crate) struct Floor {
     pub ledger: Ledger,
     pub link: Option<Link>,
     gates: Vec<Arc<Gate>>,
+    /// The thread that is running the scheduler, for as long as it has no permit. It needs no gate.
+    asking: Option<ThreadId>,
 }
 
 impl Floor {
     /// Lets a thread run its own code.
-    fn release(&self, thread: ThreadId) {
-        self.gates[thread.index()].open();
+    fn release(&mut self, thread: ThreadId) {
+        if self.asking.take_if(|asking| *asking == thread).is_none() {
+            self.gates[thread.index()].open();
+        }
     }
 
     fn gate(&mut self, thread: ThreadId) -> Arc<Gate> {
@@ -125,8 +129,11 @@ impl Controller {
         began_by_itself: Option<Caller>,
     ) -> Arc<Self> {
         let (keeps_values, keeps_time) = (ledger.is_recording(), scheduler.keeps_time());
-        let core =
-            Core { floor: Floor { ledger, link, gates: Vec::new() }, scheduler, outcome: None };
+        let core = Core {
+            floor: Floor { ledger, link, gates: Vec::new(), asking: None },
+            scheduler,
+            outcome: None,
+        };
         Arc::new(Self {
             core: Mutex::new(core),
             keeps_values,
@@ -185,8 +192,20 @@ impl Controller {
         link.forward_output(ledger.events)
     }
 
+    #[inline]
     fn lock(&self) -> MutexGuard<'_, Core> {
-        self.core.lock().unwrap_or_else(PoisonError::into_inner)
+        self.core.try_lock().unwrap_or_else(|_| self.lock_when_free())
+    }
+
+    /// It is held for less time than it takes to sleep and be woken.
+    #[cold]
+    fn lock_when_free(&self) -> MutexGuard<'_, Core> {
+        let mut core = None;
+        wait_briefly(|| {
+            core = self.core.try_lock().ok();
+            core.is_some()
+        });
+        core.unwrap_or_else(|| self.core.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
     fn schedule(

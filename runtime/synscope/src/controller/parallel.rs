@@ -102,7 +102,7 @@ impl Parallel {
         }
     }
 
-    fn release(&mut self, floor: &Floor, thread: ThreadId) {
+    fn release(&mut self, floor: &mut Floor, thread: ThreadId) {
         self.running += 1;
         floor.release(thread);
     }

@@ -72,9 +72,10 @@ impl Seat {
         }
         // SAFETY: this thread stays in this function until its request has completed.
         unsafe { core.floor.ledger.ask(self.thread, op, ask) }?;
+        core.floor.asking = Some(self.thread);
         self.controller
             .schedule(&mut core, |scheduler, floor| scheduler.stopped(floor, self.thread));
-        if !self.gate.try_pass() {
+        if core.floor.asking.take().is_some() {
             drop(core);
             let can_give_up = self.controller.keeps_time
                 && (op.patience() != Patience::Endless || op.follows_all());

@@ -105,7 +105,7 @@ impl Serial {
         Progress::GoesOn
     }
 
-    fn start(&mut self, floor: &Floor, thread: ThreadId) {
+    fn start(&mut self, floor: &mut Floor, thread: ThreadId) {
         self.running.push(thread);
         floor.release(thread);
     }

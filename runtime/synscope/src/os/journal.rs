@@ -15,8 +15,8 @@ use memmap2::{MmapMut, MmapOptions};
 use rustc_hash::FxHashMap;
 use synscope_model::{Catalog, Event, OpRecord, Record};
 
-static ZEROS: [u8; 1 << 16] = [0; 1 << 16];
-const LARGEST_WINDOW: u64 = 1 << 20;
+static ZEROS: [u8; 1 << 18] = [0; 1 << 18];
+const LARGEST_WINDOW: u64 = 1 << 18;
 
 pub(crate) struct Journal {
     file: File,

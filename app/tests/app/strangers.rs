@@ -1,0 +1,150 @@
+//! What a newcomer meets first: the tutorial, the help, and files from anyone.
+
+#[allow(dead_code, reason = "the model's own tests use the rest")]
+#[path = "../../../runtime/model/tests/model/exercise.rs"]
+mod exercise;
+
+use std::{fs, path::Path};
+
+use egui::Key;
+
+use crate::{
+    bench::{Bench, Ran, SYNSCOPE},
+    window::driver::Window,
+};
+
+/// The blocks of a page that are in a language.
+fn blocks<'a>(page: &'a str, language: &'a str) -> impl Iterator<Item = &'a str> {
+    page.split("```")
+        .skip(1)
+        .step_by(2)
+        .filter_map(move |block| block.strip_prefix(language)?.strip_prefix('\n'))
+}
+
+/// Every `console` block is run. A line after a command must be in its output, up to any `…`.
+#[test]
+fn the_tutorial_s_commands_do_what_it_says() {
+    let (bench, root) = (Bench::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join(".."));
+    let page = fs::read_to_string(root.join("docs/tutorial.md")).unwrap();
+    let [broken, fixed] = blocks(&page, "rust").collect::<Vec<_>>()[..] else {
+        panic!("the tutorial has two Rust blocks")
+    };
+    // `scripts/check-install` builds the crate as the page says. Here it is an example of ours.
+    assert_eq!(broken, include_str!("../programs/tutorial.rs"));
+    assert!(broken.contains("fn transfer(") && fixed.contains("synscope::check("));
+    fs::create_dir_all(bench.path("target/debug")).unwrap();
+    fs::copy(
+        Path::new(SYNSCOPE).with_file_name("examples").join("tutorial"),
+        bench.path("target/debug/bank"),
+    )
+    .unwrap();
+    fs::write(bench.path("phil.c"), blocks(&page, "c").next().unwrap()).unwrap();
+
+    let mut commands = 0;
+    for exchange in blocks(&page, "console").flat_map(|block| block.split("$ ").skip(1)) {
+        let (command, expected) = exchange.split_once('\n').unwrap();
+        if command.starts_with("cargo")
+            || command.starts_with("cd ")
+            || command.contains("./phil") && !cfg!(target_os = "linux")
+        {
+            continue;
+        }
+        let ran = bench.run(command);
+        for line in expected.lines() {
+            assert!(
+                ran.out.contains(line.split('…').next().unwrap().trim()),
+                "`{command}` lacks “{line}”:\n{}{}",
+                ran.out,
+                ran.err
+            );
+        }
+        assert!(ran.status < 2, "{command}: {}", ran.err);
+        commands += 1;
+    }
+    assert!(commands >= 8);
+}
+
+#[test]
+fn every_command_has_examples_that_parse_and_completions() {
+    let bench = Bench::new();
+    let completions = bench.run("synscope completions bash").out;
+    for command in
+        "debug samples record replay show races fork explore check export completions desktop"
+            .split(' ')
+    {
+        let help = bench.run(&format!("synscope {command} --help")).out;
+        let examples: Vec<_> = help.split_once("Examples:\n").unwrap().1.lines().collect();
+        for example in &examples {
+            // With `--help` at the end of its options, a command is parsed and not run.
+            let options = example.split(" -- ").next().unwrap().split(" > ").next().unwrap();
+            assert_eq!(bench.run(&format!("{options} --help")).status, 0, "{example}");
+        }
+        assert!(!examples.is_empty() && completions.contains(command));
+    }
+    assert!(completions.contains("--until-failure") && !completions.contains("run-sample"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_desktop_entry_starts_this_binary_and_can_be_removed() {
+    let bench = Bench::new();
+    let run = |line| {
+        Ran::of(bench.command(line).env("XDG_DATA_HOME", bench.path("data")).output().unwrap())
+            .status
+    };
+    let (entry, icon) = (
+        bench.path("data/applications/synscope.desktop"),
+        bench.path("data/icons/hicolor/scalable/apps/synscope.svg"),
+    );
+    assert_eq!(run("synscope desktop"), 0);
+    assert!(
+        fs::read_to_string(&entry).unwrap().contains(&format!("Exec=\"{SYNSCOPE}\" %f\n"))
+            && icon.exists()
+    );
+    assert!(run("synscope desktop --remove") == 0 && !entry.exists() && !icon.exists());
+}
+
+#[test]
+fn the_strangest_traces_that_keep_the_rules_are_shown_exported_and_drawn() {
+    let (bench, mut random) = (Bench::new(), fastrand::Rng::with_seed(6));
+    for _ in 0..12 {
+        let trace = exercise::built(&(0..400).map(|_| random.u8(..)).collect::<Vec<_>>());
+        synscope_app::store::save_trace(&bench.path("run.syn"), &trace).unwrap();
+        let exports = ["svg", "perfetto", "shiviz", "textbook"]
+            .map(|format| format!("export run.syn --format {format} -o out.{format}"));
+        for command in exports.iter().map(String::as_str).chain([
+            "show run.syn",
+            "show --json run.syn --at 3",
+            "races run.syn --table 9",
+        ]) {
+            let ran = bench.run(&format!("synscope {command}"));
+            assert_eq!((ran.status, &*ran.err), (0, ""), "{command}");
+        }
+        let mut window = Window::on(&bench, &bench.path("run.syn"));
+        window.step(5).press(Key::End).settle();
+        for tab in ["Warnings tab", "Inspector tab", "Events tab", "Races tab"] {
+            window.click(tab);
+        }
+        assert_eq!(window.position(), trace.len());
+    }
+}
+
+#[test]
+fn preferences_and_approvals_of_version_1_still_hold() {
+    let bench = Bench::new();
+    fs::create_dir_all(bench.path("home")).unwrap();
+    fs::write(bench.path("home/approved.jsonl"), include_str!("fixtures/version-1.approved.jsonl"))
+        .unwrap();
+    fs::write(
+        bench.path("home/preferences.json"),
+        include_str!("fixtures/version-1.preferences.json"),
+    )
+    .unwrap();
+    let approved =
+        synscope_app::target::command_in(&["./bank".to_owned(), "3".to_owned()], "/home/student")
+            .unwrap();
+    assert!(synscope_app::store::approvals::allows(&bench.environment(), &approved));
+    let mut window = Window::on_recording(&bench, "dining-deadlock.syn");
+    assert_eq!(window.harness.ctx.theme(), egui::Theme::Light);
+    window.sees("4/s");
+}
