@@ -13,7 +13,7 @@ use crate::target;
 
 /// The run's outcome, and its remarks.
 pub fn ending(trace: &Trace) -> String {
-    trace.remarks().iter().fold(outcome(trace), |text, remark| format!("{text}{remark}\n"))
+    trace.remarks().iter().fold(outcome(trace), |text, remark| format!("{text}{}\n", remark.text))
 }
 
 /// How the run ended, who was blocked then, and what else is wrong with it.
@@ -197,7 +197,7 @@ pub fn json(trace: &Trace, cursor: &Cursor) -> Value {
     };
     object["messages"] =
         Value::Object(names.objects().iter().filter(is_channel).map(pairs).collect());
-    object["remarks"] = json!(trace.remarks());
+    object["remarks"] = trace.remarks().iter().map(|remark| &*remark.text).collect();
     if let Some((thread, death)) =
         trace.culprit().filter(|_| matches!(trace.outcome(), Outcome::Crash(_)))
     {

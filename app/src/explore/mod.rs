@@ -94,7 +94,7 @@ impl Summary {
             Stop::Failure => "The search stopped at the first failure",
             Stop::Cancelled => "The search was cancelled",
             Stop::Endless => {
-                "A program that does not end cannot be exhausted, so the search went on with short random runs"
+                "A program that does not end cannot be exhausted, so the search went on with short random runs. If it does end, raise the limit on steps"
             }
             _ if self.settings.strategy != Strategy::Exhaustive => {
                 "A random search cannot cover them all"
@@ -113,6 +113,7 @@ impl Summary {
                 phrase::number(self.totals.sequences() as usize)
             ),
             (true, failing) => format!("Every sequence was run: {failing} of {sequences} failed."),
+            (false, _) if self.totals.runs == 0 => format!("No run was finished. {why}."),
             (false, _) if failing == 0 => {
                 format!("None of {sequences} failed, but another may. {why}.")
             }
@@ -256,15 +257,19 @@ fn confirm(
     let runner = Runner { environment, target, streams: || Streams::Nowhere, control: &control };
     let fails_alike = |trace: &Trace| finding.cause.is_in(trace);
     let whole = runner.script(plan.settings.script(finding.steps.clone()))?;
-    if !fails_alike(&whole) {
+    if !fails_alike(&whole) && !plan.settings.tolerates_departures {
         return Err(Unsearchable::DoesNotRepeat(format!(
             "a {} did not happen again on real threads",
             finding.cause
         ))
         .into());
     }
-    let short =
-        whole.distilled().ok().and_then(|short| runner.replay(&short).ok()).filter(fails_alike);
+    let short = whole
+        .distilled()
+        .ok()
+        .filter(|short| short.events() != whole.events())
+        .and_then(|short| runner.replay(&short).ok())
+        .filter(fails_alike);
     Ok(Failure {
         cause: finding.cause.clone(),
         count: finding.count,

@@ -341,3 +341,22 @@ fn the_window_steps_and_forks_a_c_program_beside_its_source() {
         .settle()
         .sees("The run completed");
 }
+
+#[test]
+fn sleepers_wake_in_the_order_of_their_clocks() {
+    let bench = habits();
+    let first_run = |micros| {
+        bench
+            .run(&format!("synscope explore --json --max-runs 1 -- ./habits stop-flag {micros}"))
+            .json()
+    };
+    assert_eq!([&first_run(30_000)["crashes"], &first_run(200_000)["crashes"]], [0, 1]);
+    let retried = explore(&bench, "./habits retry");
+    assert!(retried["exhausted"] == true && retried["failures"] == json!([]), "{retried}");
+    assert_eq!(replay_failure(&bench, &explore(&bench, "./habits idle"))["outcome"], "livelock");
+    let alarmed = explore(&bench, "./habits alarm");
+    assert!(
+        alarmed["exhausted"] == false
+            && alarmed["remarks"][0].as_str().unwrap().contains("Timer signals")
+    );
+}

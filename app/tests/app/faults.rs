@@ -41,8 +41,8 @@ fn whoever_is_killed_and_whenever_no_process_is_left_and_every_trace_opens() {
     let commands = [
         "record -o run.syn --sample dining -p fix=odd -p meals=10000000",
         "record -o run.syn -- ./habits endless",
-        "explore --all --max-runs 3000 --sample dining-states -p n=5",
-        "explore --all --max-runs 30 --max-steps 500 -- ./habits endless",
+        "explore --all --max-seconds 0.1 --sample dining-states -p n=5",
+        "explore --all --max-seconds 0.1 --max-steps 200 -- ./habits endless",
     ];
     for round in 0..300 {
         let _ = fs::remove_file(bench.path("run.syn"));
@@ -56,7 +56,7 @@ fn whoever_is_killed_and_whenever_no_process_is_left_and_every_trace_opens() {
         kill(
             random
                 .choice(&programs)
-                .filter(|_| round / commands.len() % 2 == 0)
+                .filter(|_| (round / commands.len()).is_multiple_of(2))
                 .map_or(debugger.id(), |program| program.0),
         );
         wait_until("the debugger has ended", || debugger.try_wait().unwrap().is_some());

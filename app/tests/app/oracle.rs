@@ -83,10 +83,11 @@ impl<'a> Oracle<'a> {
                         .last_state()
                         .wait(s.thread)
                         .is_some_and(|wait| wait.obstacle.is_a_wait());
+                // With a message there it would be a receive that takes one, and on another track.
+                let found_it_closed = matches!(s.op, Op::Receive(_)) && s.way == Way::Closed;
                 if state.state()[object].check(s.thread, s.op).is_ok()
                     && !is_asleep
-// With a message there it would be a receive that takes one, and on another track.
-&& !(matches!(s.op, Op::Receive(_)) && s.way == Way::Closed)
+                    && !found_it_closed
                     && !self.precedes_request(loser, winner)
                     && winner.event().is_none_or(|completed| completed > loser)
                 {

@@ -211,3 +211,20 @@ fn a_panic_that_ends_the_process_is_reported_as_that_panic() {
         }
     }
 }
+
+#[test]
+fn main_can_spin_or_meet_another_thread_s_exit() {
+    let bench = Bench::new();
+    assert_eq!(
+        fields(&explore(&bench, "-- testbed ordinary main-spins"), ["failures", "exhausted"]),
+        json!([[], true])
+    );
+    assert_eq!(explore(&bench, "-- testbed ordinary two-exits")["crashes"], 1);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_plain_run_with_no_other_threads_reports_its_deadlock() {
+    let ran = Bench::new().run("testbed ordinary stuck");
+    assert!(ran.status == 1 && ran.err.contains("is parked"), "{}", ran.err);
+}

@@ -15,6 +15,13 @@ pub fn main(name: &str) {
         "dice" => println!("{} {}", synscope::random::below(1_000_000), synscope::random::seed()),
         "waiters" => waiters(),
         "panic-in-drop" => panic_in_drop(),
+        "main-spins" => {
+            static READY: AtomicBool = AtomicBool::new(false);
+            thread::spawn(|| READY.store(true, SeqCst));
+            while !READY.load(SeqCst) {}
+        }
+        "two-exits" => drop(thread::spawn(|| std::process::exit(3))),
+        "stuck" => drop(thread::spawn(thread::park).join()),
         "main-panics" => {
             thread::spawn(thread::park);
             panic!("main gives up");

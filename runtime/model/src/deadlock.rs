@@ -76,7 +76,14 @@ impl State {
 
     /// Whether some thread spins, and none is left that could change what it reads.
     pub fn is_livelocked(&self) -> bool {
-        self.is_stuck() && self.waits().any(|wait| wait.obstacle == Obstacle::NoChange)
+        let spins = |wait: &Wait| wait.obstacle == Obstacle::NoChange;
+        // A main that only sleeps in a loop must not hide its workers' deadlock.
+        let is_all_there_is = || {
+            self.waits()
+                .all(|wait| spins(&wait) || matches!(wait.obstacle, Obstacle::StillAlive(_)))
+        };
+        self.is_stuck()
+            && self.waits().filter(spins).any(|wait| !wait.watched.is_empty() || is_all_there_is())
     }
 
     /// Any cycle of owners and joins.

@@ -75,12 +75,12 @@ impl Event {
         }
     }
 
-    /// Whether it only looked, and took no time to. A loop of such events is a spin.
+    /// Whether it only looked or slept. A loop of such events is a spin.
     #[inline]
     pub fn is_idle(self) -> bool {
         matches!(
             (self.op, self.way),
-            (Op::Read(_) | Op::Peek(_), _)
+            (Op::Read(_) | Op::Peek(_) | Op::Sleep, _)
                 | (Op::Update(_), Way::Unchanged)
                 | (Op::Try(.., Patience::Try), Way::GaveUp)
         )

@@ -155,7 +155,7 @@ impl Follower {
 
     /// The operation that the trace has next for a live thread.
     pub fn foresee(&self, thread: ThreadId, state: &State) -> Option<Op> {
-        let planned = ThreadId::at(*self.threads.planned_of.get(&thread)?);
+        let planned = self.plan.catalog().threads().nth(*self.threads.planned_of.get(&thread)?)?;
         let done = state.completed(thread) as usize;
         match self.plan.thread(planned).events.get(done) {
             Some(&event) => Some(self.plan[event].op),

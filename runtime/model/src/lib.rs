@@ -52,6 +52,6 @@ pub use sequence::SimpleEntry;
 pub use trace::{
     Asked, CommandLine, Cursor, Death, Divergence, End, EventList, Fault, Header, Input, Lines,
     MOST_DECLARATIONS, MOST_EVENTS, MOST_REMARKS, MOST_THREADS, OpRecord, Outcome, ReadError,
-    Record, Target, Trace, write_line,
+    Record, Remark, Target, Trace, write_line,
 };
 pub use track::{Access, Track};

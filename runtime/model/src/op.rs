@@ -15,6 +15,8 @@ pub enum Op {
     Quit,
     /// Lets all others go first, for a thread that polls memory which the model cannot see.
     Yield,
+    /// Wakes from a sleep. Only C has it: what plain memory sees after a sleep depends on it.
+    Sleep,
     /// Takes a random number below this bound.
     Draw(u32),
     /// After this many re-reads that were no events: waits until something that it read changes.
@@ -154,6 +156,7 @@ impl Op {
             Self::Join(_) | Self::TryJoin(_) => OpKind::Join,
             Self::Quit => OpKind::Quit,
             Self::Yield => OpKind::Yield,
+            Self::Sleep => OpKind::Sleep,
             Self::Draw(_) => OpKind::Draw,
             Self::Spin(_) => OpKind::Spin,
             Self::LeaveLoop(_) => OpKind::LeaveLoop,
@@ -200,9 +203,8 @@ impl Op {
     pub fn object(self) -> Option<ObjectId> {
         use Op::*;
         match self {
-            Spawn(_) | Join(_) | TryJoin(_) | Quit | Yield | Draw(_) | Spin(_) | LeaveLoop(_) => {
-                None
-            }
+            Spawn(_) | Join(_) | TryJoin(_) | Quit | Yield | Sleep | Draw(_) | Spin(_)
+            | LeaveLoop(_) => None,
             Cond(Phase::Wait | Phase::Wake, condvar, ..) => Some(condvar),
             Cond(Phase::Release | Phase::Relock, _, mutex, _) => Some(mutex),
             P(on) | V(on) | Vp(on, _) | Try(on, ..) | Peek(on) => Some(on),
@@ -331,6 +333,7 @@ impl Op {
                 | Join(_)
                 | TryJoin(_)
                 | Yield
+                | Sleep
                 | Draw(_)
                 | Spin(_)
                 | LeaveLoop(_)

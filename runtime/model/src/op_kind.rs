@@ -65,4 +65,5 @@ op_kinds! {
     Draw = "draw",
     Quit = "quit",
     Yield = "yield",
+    Sleep = "sleep",
 }

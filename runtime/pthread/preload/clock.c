@@ -69,19 +69,31 @@ EXPORT time_t time(time_t *copy) {
 
 EXPORT clock_t clock(void) { return is_virtual() ? (clock_t)(now(CLOCK_PROCESS_CPUTIME_ID) / 1000) : REAL(clock)(); }
 
-void rest(uint64_t duration, uintptr_t caller) {
-    /* A thread that has slept this often with no call between waits for plain memory. */
-    enum { MOST_RESTS = 1000 };
+static void pass_time(uint64_t duration) {
     if (is_virtual()) own->clock += duration;
-    if (!is_virtual() || header->keeps_time) {
-        struct timespec left = {duration / SECOND, duration % SECOND};
-        int saved = errno;
-        if (duration == 0) raw_syscall(SYS_sched_yield, 0, 0, 0, 0, 0, 0);
-        while (duration > 0 && REAL(nanosleep)(&left, &left) != 0 && errno == EINTR) {}
-        errno = saved;
-    } else if (++rests == MOST_RESTS) {
-        ask(begin(CALL_POLL, caller));
-    }
+    if (is_virtual() && !header->keeps_time) return;
+    struct timespec left = {duration / SECOND, duration % SECOND};
+    int saved = errno;
+    if (duration == 0) raw_syscall(SYS_sched_yield, 0, 0, 0, 0, 0, 0);
+    while (duration > 0 && REAL(nanosleep)(&left, &left) != 0 && errno == EINTR) {}
+    errno = saved;
+}
+
+/* A pause that is no event. */
+static void nap(uint64_t duration, uintptr_t caller) {
+    /* A thread that has paused this often with no other call between waits for plain memory. */
+    enum { MOST_RESTS = 1000 };
+    pass_time(duration);
+    if (is_virtual() && !header->keeps_time && ++rests == MOST_RESTS) ask(begin(CALL_POLL, caller));
+}
+
+void rest(uint64_t duration, uintptr_t caller) {
+    nap(duration, caller);
+    if (duration == 0 || !is_virtual()) return;
+    unsigned so_far = rests;
+    begin(CALL_SLEEP, caller)->args[0] = own->clock;
+    ask(own);
+    rests = so_far;
 }
 
 EXPORT unsigned sleep(unsigned seconds) { return rest(seconds * SECOND, CALLER), 0; }
@@ -117,7 +129,7 @@ EXPORT long syscall(long number, ...) {
     const struct timespec *time = (void *)args[3];
     clockid_t clock = args[1] & FUTEX_CLOCK_REALTIME ? CLOCK_REALTIME : CLOCK_MONOTONIC;
     if (time && (command == FUTEX_WAIT ? nanoseconds(time) == 0 : deadline_of(clock, time) <= own->clock)) return errno = ETIMEDOUT, -1;
-    return rest(SECOND / 1000, CALLER), 0;
+    return nap(SECOND / 1000, CALLER), 0;
 }
 
 /* The main thread has glibc's own random numbers. Each other one has a generator, seeded by its parent. */

@@ -31,6 +31,8 @@ numbered! {
         Poll,
         Uncovered,
         Remark,
+        BlindSpot,
+        Sleep,
         Init,
         Destroy,
         Lock,

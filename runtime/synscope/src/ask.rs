@@ -20,6 +20,8 @@ pub(crate) struct Ask<'a> {
     pub value: Option<String>,
     /// How long a timed operation waits, where time is real.
     pub wait: Duration,
+    /// Where time is not real, sleeps and time-outs end in the order of this number.
+    pub due: u64,
     /// Runs as the event completes, with no other event in between. It must not panic, nor run
     /// the user's code.
     pub effect: Option<&'a mut (dyn FnMut() -> Effect + 'a)>,
@@ -29,7 +31,7 @@ pub(crate) struct Ask<'a> {
 
 impl Ask<'_> {
     pub fn at(caller: Caller) -> Self {
-        Self { caller, value: None, wait: Duration::ZERO, effect: None, operand: 0 }
+        Self { caller, value: None, wait: Duration::ZERO, due: 0, effect: None, operand: 0 }
     }
 
     pub fn with_value(self, value: Option<String>) -> Self {
@@ -37,7 +39,7 @@ impl Ask<'_> {
     }
 
     pub fn waiting(self, wait: Duration) -> Self {
-        Self { wait, ..self }
+        Self { wait, due: wait.as_nanos().try_into().unwrap_or(u64::MAX), ..self }
     }
 
     /// Does no more than the effect, for a thread whose run is over.

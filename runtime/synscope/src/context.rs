@@ -88,7 +88,8 @@ fn context() -> Context {
         Some(context) => context,
         None => panic!(
             "a Synscope operation was called outside `synscope::run`, or on a thread that \
-             `synscope::thread` did not start"
+             `synscope::thread` did not start. A program that is recorded must start all its \
+             threads that way"
         ),
     }
 }

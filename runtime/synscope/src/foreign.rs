@@ -6,7 +6,8 @@
 use std::{io, process::ExitCode, time::Duration};
 
 use synscope_model::{
-    End, ObjectId, ObjectKind, ObjectState, Op, Origin, Outcome, Place, ThreadId, Way, link::Notice,
+    End, ObjectId, ObjectKind, ObjectState, Op, Origin, Outcome, Place, Remark, ThreadId, Way,
+    link::Notice,
 };
 
 use crate::{
@@ -22,6 +23,14 @@ pub use crate::controller::wait_briefly;
 /// The run has ended. The thread has only to return.
 #[derive(Clone, Copy, Debug)]
 pub struct Over;
+
+/// When a sleep or a timed operation ends.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Timing {
+    pub wait: Duration,
+    /// In nanoseconds since the run began.
+    pub due: u64,
+}
 
 /// How time passes in a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,7 +82,16 @@ pub fn fail(message: String) -> ! {
 
 /// Adds a remark to the trace, unless it has that one.
 pub fn remark(text: &str) {
-    context::with_ledger(|ledger, _| ledger.remark(text));
+    context::with_ledger(|ledger, _| {
+        ledger.remark(Remark { text: text.to_owned(), hides_orders: false })
+    });
+}
+
+/// As `remark`, of something that keeps a search from being exhaustive.
+pub fn blind_spot(text: &str) {
+    context::with_ledger(|ledger, _| {
+        ledger.remark(Remark { text: text.to_owned(), hides_orders: true })
+    });
 }
 
 /// Declares an object. One that the calling thread has not made itself comes with its birth number.
@@ -107,14 +125,19 @@ pub fn inspect<T>(object: ObjectId, read: impl FnOnce(&ObjectState, ThreadId) ->
 pub fn perform(
     place: &'static Place,
     op: Op,
-    wait: Duration,
+    timing: Timing,
     mut effect: impl FnMut(),
 ) -> Result<(Way, u64), Over> {
     let mut effect = || {
         effect();
         Effect { bits: 0, is_change: true, text: None }
     };
-    let ask = Ask { effect: Some(&mut effect), ..Ask::at(Caller::Foreign(place)).waiting(wait) };
+    let ask = Ask {
+        effect: Some(&mut effect),
+        wait: timing.wait,
+        due: timing.due,
+        ..Ask::at(Caller::Foreign(place))
+    };
     let answer = context::try_perform(ask, |_| Some(op)).unwrap_or_else(|misuse| fail(misuse));
     go_on().map(|()| (answer.way, answer.bits))
 }
@@ -137,7 +160,7 @@ pub fn spawn(
     });
     context::host(id, std::thread::Builder::new, Box::new(|| panics::catch(body).1))?;
     declared(id);
-    Ok(perform(place, Op::Spawn(id), Duration::ZERO, || ()).map(drop))
+    Ok(perform(place, Op::Spawn(id), Timing::default(), || ()).map(drop))
 }
 
 /// The calling thread is about to end, or to end the process. Closes a spin that it has left.

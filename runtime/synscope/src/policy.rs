@@ -106,7 +106,7 @@ impl Policy {
     /// which is fair to all. So of two interchangeable threads, the elder starts first.
     fn fair_choice(&self, ledger: &Ledger, ready: impl Iterator<Item = Event>) -> Option<Event> {
         const LONGEST_STREAK: usize = 8;
-        /// A time-out or a quit that the others have kept waiting for this many events is due.
+        /// A sleep, a time-out or a quit that the others have kept waiting for this many events is due.
         const LONGEST_WAIT: usize = 500;
         let (last, length) = self.streak;
         let is_early = |&event: &Event| {
@@ -118,7 +118,8 @@ impl Policy {
         again.or_else(|| {
             ready.min_by_key(|event| {
                 let lateness = if is_early(event) { 1 + u8::from(event.op == Op::Quit) } else { 0 };
-                (lateness, !matches!(event.op, Op::Resume(_)), ledger.last_step(event.thread))
+                let due = if lateness == 1 { ledger.due_at(event.thread) } else { 0 };
+                (lateness, due, !matches!(event.op, Op::Resume(_)), ledger.last_step(event.thread))
             })
         })
     }

@@ -9,13 +9,13 @@ use std::{
     process::ExitCode,
     rc::Rc,
     sync::{
-        Arc,
+        Arc, Mutex, PoisonError,
         atomic::{AtomicBool, Ordering},
     },
 };
 
 use synscope_model::{
-    CommandLine, Death, Header, Op, ReadError, Target, ThreadId, Trace,
+    CommandLine, Death, End, Header, Op, ReadError, Target, ThreadId, Trace,
     link::{self, Mode, Notice, Start},
     search::Settings,
     words::phrase,
@@ -83,19 +83,29 @@ pub(crate) fn begin_implicitly(caller: Caller) {
     if os::is_watching() {
         return;
     }
+    // A plain run has all such threads in one, as they may share its objects.
+    static PLAIN: Mutex<Option<Arc<Controller>>> = Mutex::new(None);
+    let mut plain = PLAIN.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some(controller) = &*plain {
+        return controller.adopt(caller);
+    }
     if !std::thread::panicking() {
         panics::note_places();
     }
     let started = Setup::discover().and_then(|mut setup| {
         if let Some((_, link)) = setup.take_search() {
-            search::decline(
-                link,
-                "its main is not within `synscope::run`, and so cannot be called again",
-            );
+            search::decline(link, "only a main that is within `synscope::run` can be called again");
+        }
+        if !setup.watched {
+            setup.scheduler = Box::new(Parallel::open());
         }
         setup.start(caller, true)
     });
     match started {
+        Ok((controller, None)) => {
+            Seat::new(plain.insert(controller).clone(), ThreadId::MAIN).occupy(None);
+            Seat::will_end(End::Returned);
+        }
         Ok((controller, signal_stack)) => {
             std::mem::forget(signal_stack);
             context::replace(Some(Context::Seated(Rc::new(Seat::new(controller, ThreadId::MAIN)))));

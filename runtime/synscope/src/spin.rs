@@ -94,7 +94,9 @@ impl Spin {
         let lengths = (1..=self.trail.len() / ROUNDS).filter(|_| self.quiet.is_none());
         lengths.into_iter().find(|&length| {
             let rounds = &self.trail[self.trail.len() - ROUNDS * length..];
-            rounds[0].0 == look && rounds[length..] == rounds[..rounds.len() - length]
+            rounds[0].0 == look
+                && rounds.iter().any(|earlier| earlier.0.op != Op::Sleep)
+                && rounds[length..] == rounds[..rounds.len() - length]
         })
     }
 

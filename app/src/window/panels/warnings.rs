@@ -63,7 +63,7 @@ impl Warnings {
         let told = self.told.get((desk.session.revision(), count), all);
         widgets::padded(ui, |ui| {
             for remark in desk.trace.remarks() {
-                ui.label(widgets::one_line(remark));
+                ui.label(widgets::one_line(&remark.text));
             }
             for (index, told) in told.iter().enumerate() {
                 ui.push_id(index, |ui| entry(ui, desk, told));

@@ -41,6 +41,9 @@ void *worker(void *argument) {
     if (is("spin") || is("spin-for-ever")) while (!flag) {}
     if (is("poll")) while (!flag) usleep(100);
     if (is("cancel")) pause();
+    while (is("stop-flag") && !flag) assert(add(locks, 1) < 7), usleep(20000);
+    while (is("retry") && pthread_mutex_trylock(locks) != 0) usleep(100);
+    if (is("retry")) pthread_mutex_unlock(locks);
     if (is("chance")) {
         struct timeval now;
         usleep(rand() % 1000);
@@ -76,6 +79,9 @@ int main(int words, char **word) {
     }
     for (int i = 0; i < workers; i++) pthread_create(&threads[i], NULL, worker, is("endless") && i ? threads : (void *)table);
     if (is("unjoined")) return 0;
+    if (is("stop-flag")) usleep(atoi(word[2])), flag = 1;
+    if (is("alarm")) alarm(100);
+    while (is("idle")) sleep(1);
     if (is("cancel")) pthread_cancel(threads[0]);
     if (is("spin") || is("poll")) add(locks, 1), flag = 1;
     for (int i = 0; i < workers; i++) pthread_join(threads[i], NULL);

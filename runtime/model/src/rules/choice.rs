@@ -57,7 +57,7 @@ impl State {
     #[inline]
     pub fn is_reluctant(&self, event: Event) -> bool {
         match event.op {
-            Op::Quit | Op::Yield => true,
+            Op::Quit | Op::Yield | Op::Sleep => true,
             _ if event.way != Way::GaveUp || !event.op.can_time_out() => false,
             Op::Try(object, ..) => self[object].check(event.thread, event.op.blocking()).is_err(),
             _ => true,

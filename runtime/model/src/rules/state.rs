@@ -247,6 +247,7 @@ impl State {
         const MOST_LOOKS: usize = 16;
         let looks = &mut self.threads[event.thread.index()].looks;
         match event.op.object() {
+            None if event.is_idle() => {}
             Some(_) if event.is_idle() => {
                 looks.retain(|look| look.0 != event.op);
                 looks.drain(..looks.len().saturating_sub(MOST_LOOKS - 1));

@@ -49,7 +49,7 @@ pub struct RunLog {
     tracks: Vec<(u32, u32)>,
     cut_short: bool,
     unordered: Unordered,
-    pub remarks: Vec<String>,
+    pub remarks: Vec<crate::Remark>,
     /// The run's first data race.
     pub(super) data_race: Option<Cause>,
     /// The last loop that was taken for a spin and then ended by itself, with its event's number.
@@ -149,6 +149,13 @@ impl RunLog {
                     request
                 }
                 Status::Blocked(request, obstacle) if !obstacle.is_a_wait() => request,
+                // A thread was in its own code when another ended the process.
+                Status::Running if state.has_quit() => {
+                    self.cut_short |= self.entries[..self.events]
+                        .last()
+                        .is_some_and(|quit| quit.event.thread != thread);
+                    continue;
+                }
                 _ => continue,
             };
             let entry = self.entry(catalog, state, request.by(thread));

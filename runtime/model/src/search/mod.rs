@@ -285,7 +285,8 @@ impl Searcher {
         harvest.gaps.departures |= has_departed;
         harvest.gaps.uncovered |=
             cause.as_ref().is_some_and(|cause| cause.kind == FailureKind::Uncovered);
-        harvest.remarks.extend(self.log.remarks.drain(..));
+        harvest.gaps.unseen |= self.log.remarks.iter().any(|remark| remark.hides_orders);
+        harvest.remarks.extend(self.log.remarks.drain(..).map(|remark| remark.text));
         if let Some((_, place)) =
             self.log.bounded_loop.take().filter(|left| left.0 > self.settings.prefix.len())
             && self.settings.strategy == Strategy::Exhaustive

@@ -8,6 +8,7 @@ use super::{FailureKind, Finding, Harvest};
 
 /// What a search has left out, although it had the time.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Gaps {
     /// A run ended while a thread could have gone on.
     pub cut_short: bool,
@@ -21,17 +22,20 @@ pub struct Gaps {
     pub departures: bool,
     /// A run made a call that Synscope cannot follow.
     pub uncovered: bool,
+    /// The program also synchronizes in a way that Synscope cannot see.
+    pub unseen: bool,
 }
 
 impl Gaps {
     /// The first of them, in a sentence with no full stop.
     pub fn reason(self) -> Option<&'static str> {
         [
-(self.polling, "A thread spins on a plain variable, which the search cannot see; it let the others go first, and tried no other order there"),
+(self.polling, "A thread spins on a plain variable, or waits in some other way that the search cannot see; it let the others go first, and tried no other order there"),
 (self.departures, "The program's calls depend on plain memory that its threads race for, so some orders could not be made"),
             (self.uncovered, "Some runs stopped at a call that Synscope does not cover"),
-            (self.cut_short, "Some runs ended while a thread could have gone on, and what lay beyond is unknown"),
-            (self.time_outs, "Runs in which one thread times out or wakes spuriously more often than the limit on time-outs were left out"),
+            (self.unseen, "The program also synchronizes in a way that Synscope cannot see"),
+(self.cut_short, "Some runs ended while a thread could have gone on, and what lay beyond is unknown"),
+            (self.time_outs, "Runs in which one thread stops waiting unbidden (a time-out, a poll or a spurious wake-up) more often than the limit on time-outs were left out"),
             (self.draws, "Random numbers with more than 16 values were not varied"),
         ]
         .into_iter()
@@ -62,6 +66,7 @@ impl Totals {
         self.gaps.cut_short |= harvest.gaps.cut_short;
         self.gaps.time_outs |= harvest.gaps.time_outs;
         self.gaps.draws |= harvest.gaps.draws;
+        self.gaps.unseen |= harvest.gaps.unseen;
         self.gaps.departures |= harvest.gaps.departures;
         self.gaps.uncovered |= harvest.gaps.uncovered;
         self.remarks.extend(harvest.remarks);

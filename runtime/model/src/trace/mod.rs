@@ -15,7 +15,7 @@ pub use header::{CommandLine, FORMAT_VERSION, Header, Input, Target};
 pub use lines::Lines;
 pub use outcome::{Death, Divergence, End, Outcome};
 pub use read::ReadError;
-pub use record::{OpRecord, Record};
+pub use record::{OpRecord, Record, Remark};
 pub use write::write_line;
 
 use crate::{Catalog, Event, EventId, Names, ObjectId, Request, State, ThreadId};
@@ -76,7 +76,7 @@ pub struct Trace {
     checkpoints: Vec<(usize, State)>,
     /// The length at which to see whether another is due.
     next_checkpoint: usize,
-    remarks: Vec<String>,
+    remarks: Vec<Remark>,
     outcome: Outcome,
 }
 
@@ -237,7 +237,7 @@ impl Trace {
     }
 
     /// What the run has remarked on: things that it did, or that Synscope could not see.
-    pub fn remarks(&self) -> &[String] {
+    pub fn remarks(&self) -> &[Remark] {
         &self.remarks
     }
 

@@ -25,8 +25,17 @@ pub enum Record<'a> {
         thread: ThreadId,
         how: End,
     },
-    Remark(String),
+    Remark(Remark),
     Outcome(Outcome),
+}
+
+/// A sentence on something that the program did, or that Synscope could not see.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Remark {
+    pub text: String,
+    /// Whether the program may have orders that no search of it makes.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub hides_orders: bool,
 }
 
 /// A table entry. Ids count up from 0, and are spelled out for people who read the file.
@@ -152,6 +161,7 @@ impl<'a> OpRecord<'a> {
             OpKind::Join => Op::TryJoin(child()?),
             OpKind::Quit => Op::Quit,
             OpKind::Yield => Op::Yield,
+            OpKind::Sleep => Op::Sleep,
             OpKind::Draw => Op::Draw(self.number),
             OpKind::Spin => Op::Spin(self.number),
             OpKind::LeaveLoop => Op::LeaveLoop(self.number),

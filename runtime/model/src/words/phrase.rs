@@ -125,6 +125,7 @@ pub fn action(catalog: &Catalog, op: Op) -> String {
         Op::Return(_) => format!("return from its call to {on}"),
         Op::Draw(bound) => format!("draw a number below {bound}"),
         Op::Spin(_) => "read again".to_owned(),
+        Op::Sleep => "wake from its sleep".to_owned(),
         Op::Quit | Op::Yield | Op::LeaveLoop(_) => verb(op).to_owned(),
         _ => format!("{} {on}", verb(op)),
     }
@@ -199,6 +200,9 @@ pub fn waits(catalog: &Catalog, wait: &Wait) -> String {
         }
         Obstacle::NotNotified(_) => {
             format!("waits to be notified on {}", blocked_on(catalog, wait))
+        }
+        Obstacle::NoChange if wait.watched.is_empty() => {
+            "loops without synchronizing, and may be spinning on a plain variable".to_owned()
         }
         Obstacle::NoChange => {
             format!("spins on {}, and waits for a write", blocked_on(catalog, wait))

@@ -39,6 +39,12 @@ pub fn deadlock(catalog: &Catalog, state: &State) -> String {
             format!("Deadlock: {} waits for what it holds itself.", &catalog.names()[only])
         }
         Some(cycle) => format!("Deadlock: {} threads wait for each other in a cycle.", cycle.len()),
+        None if state.threads().len() > 0
+            && state.life(ThreadId::MAIN) == crate::Life::Returned =>
+        {
+            "Deadlock: main has ended, and every thread that the run still waits for is blocked."
+                .to_owned()
+        }
         None => "Deadlock: every thread that has not ended is blocked.".to_owned(),
     }
 }

@@ -49,8 +49,9 @@ impl Step<'_> {
                 (Op::Quit, _) => {
                     format!("{who} ended the process, and with it every other thread.")
                 }
+                (Op::Sleep, _) => format!("{who} has slept."),
                 (Op::Yield, _) => {
-                    format!("{who} spins on plain memory, and has let the others go first.")
+                    format!("{who} loops without synchronizing, and has let the others go first.")
                 }
                 (Op::Spin(count), _) => format!(
                     "{who} has spun through {}, and something has changed.",

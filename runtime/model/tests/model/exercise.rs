@@ -80,6 +80,7 @@ pub fn built(bytes: &[u8]) -> Trace {
                 kind,
                 OpKind::Quit
                     | OpKind::Yield
+                    | OpKind::Sleep
                     | OpKind::Draw
                     | OpKind::Spin
                     | OpKind::LeaveLoop

@@ -33,7 +33,15 @@ impl StandIn {
             Call::Destroy if self.hold(&object) != Hold::Nothing && object.kind != Type::RwLock => {
                 return error(libc::EBUSY);
             }
-            Call::Destroy => return Ok(0),
+            Call::Destroy => {
+                if foreign::inspect(id, |state, _| !state.waiters().is_empty()) {
+                    foreign::remark(&format!(
+                        "At {} an object is destroyed while threads wait on it. glibc would block there.",
+                        self.place.short()
+                    ));
+                }
+                return Ok(0);
+            }
             Call::Lock | Call::TimedLock | Call::ReadLock | Call::TimedReadLock
                 if matches!(object.kind, Type::CheckedMutex | Type::RwLock)
                     && self.hold(&object) == Hold::Whole =>
@@ -85,7 +93,7 @@ impl StandIn {
     /// The thread and the object each learn the other's time, in the order of the object's events.
     fn perform(&self, op: Op, object: &Object) -> Result<(Way, u64), Over> {
         let own = &self.slot.clock;
-        foreign::perform(self.place, op, self.time_left(), || {
+        foreign::perform(self.place, op, self.timing(), || {
             let theirs = match op {
                 // These change nothing, and may not be events at all.
                 Op::Read(_) | Op::Peek(_) | Op::Try(..) => object.clock.load(SeqCst),

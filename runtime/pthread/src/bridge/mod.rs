@@ -12,7 +12,10 @@ use std::{
     collections::HashMap,
     path::Path,
     process::ExitCode,
-    sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, atomic::AtomicUsize},
+    sync::{
+        Arc, Mutex, MutexGuard, OnceLock, PoisonError,
+        atomic::{AtomicBool, AtomicUsize},
+    },
 };
 
 use objects::Objects;
@@ -31,6 +34,7 @@ struct Run {
     /// By `pthread_t`, until they are joined.
     threads: Mutex<HashMap<u64, Thread>>,
     threads_alive: AtomicUsize,
+    is_exiting: AtomicBool,
 }
 
 #[derive(Clone)]
@@ -61,6 +65,11 @@ pub fn run(program: &Path, words: &[String], epoch: u64) -> ExitCode {
                 "The program has no debug information. Compile it with -g to see names and source lines.",
             );
         }
+        if symbols.waits_on_atomics {
+            foreign::blind_spot(
+                "C++20's semaphores, latches, barriers and atomic waits are not covered: they count as plain memory.",
+            );
+        }
         let run = Run {
             server,
             symbols,
@@ -68,6 +77,7 @@ pub fn run(program: &Path, words: &[String], epoch: u64) -> ExitCode {
             objects: Mutex::default(),
             threads: Mutex::default(),
             threads_alive: AtomicUsize::new(1),
+            is_exiting: AtomicBool::new(false),
         };
         StandIn::new(Arc::new(run), &server.slots[0], symbols.main(), Arc::default()).serve();
     })

@@ -9,7 +9,7 @@ use std::{
     time::Duration,
 };
 
-use synscope::foreign::{self, Over, Pace};
+use synscope::foreign::{self, Over, Pace, Timing};
 use synscope_model::{Death, End, ObjectId, Op, Outcome, Place, ThreadId, Way};
 
 use super::{Run, Thread, lock, memory::Slot};
@@ -53,9 +53,12 @@ impl StandIn {
         self.slot.args[index].load(SeqCst)
     }
 
-    /// How long a timed call has left by the thread's clock. Its deadline is its first argument.
-    pub fn time_left(&self) -> Duration {
-        Duration::from_nanos(self.arg(0).saturating_sub(self.slot.clock.load(SeqCst)))
+    /// A timed call's deadline is its first argument.
+    pub fn timing(&self) -> Timing {
+        Timing {
+            wait: Duration::from_nanos(self.arg(0).saturating_sub(self.slot.clock.load(SeqCst))),
+            due: self.arg(0),
+        }
     }
 
     pub fn time_out(&self) -> Returned {
@@ -123,6 +126,15 @@ impl StandIn {
                 ));
                 Ok(0)
             }
+            Call::BlindSpot => {
+                foreign::blind_spot(&format!(
+                    "{} at {}.",
+                    self.slot.text.read(),
+                    self.place.short()
+                ));
+                Ok(0)
+            }
+            Call::Sleep => foreign::perform(self.place, Op::Sleep, self.timing(), || ()).map(|_| 0),
             Call::End => Err(self.end()?),
             Call::Exit => Err(self.exit()?),
             Call::Crash => {
@@ -132,7 +144,7 @@ impl StandIn {
             }
             Call::Uncovered => {
                 // The others get as far as they can first, as they would before an exit.
-                foreign::perform(self.place, Op::Quit, Duration::ZERO, || ())?;
+                foreign::perform(self.place, Op::Quit, Timing::default(), || ())?;
                 Err(uncovered(format!("{} (at {})", self.slot.text.read(), self.place.short())))
             }
             _ => self.on_object(call),
@@ -177,7 +189,7 @@ impl StandIn {
             return error(libc::EINVAL);
         }
         let op = if call == Call::Join { Op::Join(thread.id) } else { Op::TryJoin(thread.id) };
-        match foreign::perform(self.place, op, self.time_left(), || ())?.0 {
+        match foreign::perform(self.place, op, self.timing(), || ())?.0 {
             Way::GaveUp if call == Call::TryJoin => error(libc::EBUSY),
             Way::GaveUp => self.time_out(),
             _ => {
@@ -204,8 +216,9 @@ impl StandIn {
         if !was_called {
             self.place = self.run.symbols.end_of_main();
         }
-        foreign::perform(self.place, Op::Quit, Duration::ZERO, || ())?;
+        foreign::perform(self.place, Op::Quit, Timing::default(), || ())?;
         if !matches!(self.run.pace, Pace::Searched { .. }) {
+            self.run.is_exiting.store(true, SeqCst);
             // It still has its buffers to write.
             self.slot.turn.give_to_program();
             self.run.server.await_idle();
@@ -226,6 +239,10 @@ impl StandIn {
 
     /// The process has gone without a word.
     fn vanish(&self, death: Death) -> Over {
+        // The thread that called `exit` is about to say so.
+        while self.run.is_exiting.load(SeqCst) {
+            std::thread::park();
+        }
         match self.run.server.header.stray_call.read() {
             call if call.is_empty() => self.crash(death, None),
             call => uncovered(call),

@@ -19,6 +19,7 @@ pub type Bytes = EndianSlice<'static, RunTimeEndian>;
 pub struct Symbols {
     /// Whether its calls come from within C++'s headers, so that their stacks must be walked.
     pub is_cxx: bool,
+    pub waits_on_atomics: bool,
     /// Where a line is not known.
     nowhere: &'static Place,
     image: Range<u64>,
@@ -63,6 +64,7 @@ impl Symbols {
         let name = program.file_name().unwrap_or_default().to_string_lossy();
         let mut symbols = Self {
             is_cxx: false,
+            waits_on_atomics: false,
             nowhere: leak(Place { file: name.into(), line: 0 }),
             image: 0..0,
             main: 0..0,
@@ -91,6 +93,9 @@ impl Symbols {
             }
             symbols.functions.insert(symbol.address(), (name, OnceLock::new()));
         }
+        symbols.waits_on_atomics = file
+            .symbols()
+            .any(|symbol| symbol.name().is_ok_and(|name| name.contains("__waiter_pool")));
         symbols.variables = dwarf_of(&file).map(Variables::of).unwrap_or_default();
         symbols.lines = dwarf_of(&file)
             .and_then(|dwarf| addr2line::Context::from_dwarf(dwarf).ok())
@@ -154,7 +159,11 @@ impl Symbols {
             .get(&address)
             .filter(|_| self.lines.is_none() || self.place(address).is_some())?;
         Some(name.get_or_init(|| {
-            let full = addr2line::demangle_auto(Cow::Borrowed(*symbol), None);
+            // A short name of C, such as `w`, would be taken for a type of C++.
+            let language = symbol.starts_with("_Z").then_some(gimli::DW_LANG_C_plus_plus);
+            let full = language
+                .and_then(|language| addr2line::demangle(symbol, language))
+                .unwrap_or((*symbol).to_owned());
             let full = full.replace("(anonymous namespace)::", "");
             // The compiler adds such endings as `.constprop.0`.
             let name = full.split(['(', '.']).next().unwrap_or_default();

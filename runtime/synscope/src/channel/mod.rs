@@ -54,7 +54,7 @@ impl<T: Debug> Pipe<T> {
     fn send(&self, message: T) {
         let text = text_of(&message);
         let _ =
-            self.parcels.send(&self.handle, message, text, |channel| Op::Send(channel, Port(0)));
+            self.parcels.send(message, text, |ledger| Op::Send(self.handle.id(ledger), Port(0)));
     }
 }
 
@@ -142,8 +142,8 @@ impl<T> Clone for PortSender<T> {
 
 /// `Debug` for types whose messages need not have it.
 macro_rules! opaque_debug {
-    ($($name:ident<$($generic:tt),*>),*) => {$(
-        impl<$($generic),*> std::fmt::Debug for $name<$($generic),*> {
+    ($($name:ident $(<$($generic:tt),+>)?),*) => {$(
+        impl $(<$($generic),+>)? std::fmt::Debug for $name $(<$($generic),+>)? {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
                 f.debug_struct(stringify!($name)).finish_non_exhaustive()
             }

@@ -6,9 +6,9 @@ use std::{
 };
 
 use rustc_hash::FxHashMap;
-use synscope_model::{Attempt, Ends, ObjectId, ObjectKind, Op, Patience, Ports, ThreadId, Way};
+use synscope_model::{Attempt, Ends, ObjectKind, Op, Patience, Ports, ThreadId, Way};
 
-use crate::{ask::Ask, caller::Caller, context, handle::ObjectHandle};
+use crate::{ask::Ask, caller::Caller, context, handle::ObjectHandle, ledger::Ledger};
 
 /// Messages by sender. A sender leaves one here before it asks to send, and the model tells a
 /// receiver whose oldest to take.
@@ -25,18 +25,13 @@ impl<T> Parcels<T> {
     #[track_caller]
     pub fn send(
         &self,
-        channel: &ObjectHandle,
         message: T,
         text: Option<String>,
-        op: impl FnOnce(ObjectId) -> Op,
+        op: impl FnOnce(&mut Ledger) -> Op,
     ) -> Result<(), (T, Way)> {
         let me = context::me();
         self.lock().entry(me).or_default().push_back(message);
-        match context::perform(Ask::at(Caller::here()).with_value(text), |ledger| {
-            op(channel.id(ledger))
-        })
-        .way
-        {
+        match context::perform(Ask::at(Caller::here()).with_value(text), op).way {
             Way::Plain => Ok(()),
             way => self
                 .lock()
@@ -79,6 +74,7 @@ impl<T> Pipe<T> {
 
     #[track_caller]
     pub fn receive(&self, ask: Ask<'_>, patience: Patience) -> Result<T, Way> {
+        context::enter();
         let answer = context::perform(ask, |ledger| match (self.handle.id(ledger), patience) {
             (channel, _) if self.is_rendezvous => Op::Select(channel, Ports::ONLY, patience),
             (channel, Patience::Endless) => Op::Receive(channel),

@@ -4,7 +4,7 @@ use std::{
     time::Duration,
 };
 
-use synscope_model::{Ends, ObjectKind, Op, Patience, Port, Ports, ThreadId, Way};
+use synscope_model::{Ends, ObjectId, ObjectKind, Op, Patience, Port, Ports, ThreadId, Way};
 
 use super::{
     opaque_debug,
@@ -15,6 +15,7 @@ use crate::{
     caller::Caller,
     context,
     handle::{ConditionHandle, ObjectHandle},
+    ledger::Ledger,
     text::text_of,
 };
 
@@ -44,7 +45,7 @@ use crate::{
 #[derive(Debug)]
 pub struct Server {
     handle: ObjectHandle,
-    ports: u8,
+    ports: Arc<Mutex<Vec<ConditionHandle>>>,
 }
 
 /// A rendezvous port of a [`Server`]. Any thread can send to it.
@@ -54,7 +55,7 @@ pub struct ServerPort<T>(Arc<Gate<T>>);
 pub struct Entry<A, R>(Arc<Gate<(A, Slot<R>)>>);
 
 struct Gate<T> {
-    name: ConditionHandle,
+    server: Server,
     port: Port,
     parcels: Parcels<T>,
 }
@@ -93,7 +94,10 @@ impl Server {
     #[track_caller]
     pub fn new(name: impl AsRef<str>) -> Self {
         let kind = ObjectKind::Channel { ends: Ends::Server, capacity: Some(0) };
-        Self { handle: ObjectHandle::new(name.as_ref(), kind, None, Caller::here()), ports: 0 }
+        Self {
+            handle: ObjectHandle::new(name.as_ref(), kind, None, Caller::here()),
+            ports: Arc::default(),
+        }
     }
 
     /// A new port.
@@ -132,10 +136,24 @@ impl Server {
 
     #[track_caller]
     fn gate<T>(&mut self, name: &str) -> Arc<Gate<T>> {
-        assert!(self.ports < Ports::MOST, "a server has at most {} ports and entries", Ports::MOST);
-        self.ports += 1;
-        let name = ConditionHandle::new(name, &self.handle, Caller::here());
-        Arc::new(Gate { name, port: Port(self.ports - 1), parcels: Parcels::default() })
+        let mut ports = self.ports.lock().unwrap_or_else(PoisonError::into_inner);
+        let port = Port(ports.len() as u8);
+        assert!(port.0 < Ports::MOST, "a server has at most {} ports and entries", Ports::MOST);
+        ports.push(ConditionHandle::new(name, &self.handle, Caller::here()));
+        let server = Self { handle: self.handle.clone(), ports: self.ports.clone() };
+        Arc::new(Gate { server, port, parcels: Parcels::default() })
+    }
+
+    /// A run that did not make the server declares all of its ports at once, and in their order.
+    fn id(&self, ledger: &mut Ledger) -> ObjectId {
+        self.handle.own_id(ledger).unwrap_or_else(|| {
+            self.ports
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .iter()
+                .for_each(|port| _ = port.id(ledger));
+            self.handle.id(ledger)
+        })
     }
 }
 
@@ -144,9 +162,8 @@ impl<T: Debug> ServerPort<T> {
     #[track_caller]
     pub fn send(&self, message: T) {
         let (gate, text) = (&self.0, text_of(&message));
-        let _ = gate
-            .parcels
-            .send(&gate.name.monitor, message, text, |server| Op::Send(server, gate.port));
+        let _ =
+            gate.parcels.send(message, text, |ledger| Op::Send(gate.server.id(ledger), gate.port));
     }
 }
 
@@ -159,10 +176,9 @@ impl<A: Debug, R> Entry<A, R> {
     #[track_caller]
     pub fn call(&self, argument: A) -> R {
         let (gate, text, slot) = (&self.0, text_of(&argument), Slot::default());
-        let sent =
-            gate.parcels.send(&gate.name.monitor, (argument, slot.clone()), text, |server| {
-                Op::Call(server, gate.port)
-            });
+        let sent = gate.parcels.send((argument, slot.clone()), text, |ledger| {
+            Op::Call(gate.server.id(ledger), gate.port)
+        });
         surely(sent.map_err(|unsent| unsent.1));
         let reply = slot.lock().unwrap_or_else(PoisonError::into_inner).take();
         reply.expect("the server dropped the call without a reply")
@@ -181,8 +197,7 @@ impl<A, R: Debug> Call<A, R> {
 
 impl<R> Drop for Debt<R> {
     fn drop(&mut self) {
-        if let Some(Some(server)) = context::try_with_ledger(|ledger, _| self.server.own_id(ledger))
-        {
+        if let Some(server) = context::try_with_ledger(|ledger, _| self.server.id(ledger)) {
             context::perform(Ask::at(self.at).with_value(self.text.take()), |_| {
                 Op::Reply(server, self.to)
             });
@@ -243,7 +258,7 @@ impl<'a, T> Select<'a, T> {
         gate: &'a Gate<M>,
         then: impl FnOnce(M, ThreadId) -> T + 'a,
     ) -> Self {
-        assert!(gate.name.monitor.is(&self.server.handle), "the port belongs to another server");
+        assert!(gate.server.handle.is(&self.server.handle), "the port belongs to another server");
         let take = move |sender| then(surely(gate.parcels.take(Way::With(sender))), sender);
         if guard {
             self.arms.push((gate.port, Box::new(take)));
@@ -255,9 +270,8 @@ impl<'a, T> Select<'a, T> {
     fn finish(self, patience: Patience, wait: Duration) -> Result<T, Way> {
         let open = self.arms.iter().fold(Ports::default(), |open, arm| open.with(arm.0));
         let ask = Ask::at(self.caller).waiting(wait);
-        let answer = context::perform(ask, |ledger| {
-            Op::Select(self.server.handle.id(ledger), open, patience)
-        });
+        let answer =
+            context::perform(ask, |ledger| Op::Select(self.server.id(ledger), open, patience));
         match (answer.way, self.arms.into_iter().find(|arm| u64::from(arm.0.0) == answer.bits)) {
             (Way::With(sender), Some((_, take))) => Ok(take(sender)),
             (way, _) => Err(way),

@@ -39,6 +39,9 @@ pub(crate) trait Scheduler: Send {
     /// A running thread has made a request or has ended.
     fn stopped(&mut self, floor: &mut Floor, thread: ThreadId) -> Progress;
 
+    /// A thread that was not spawned has joined the run.
+    fn adopted(&mut self) {}
+
     /// A thread's timed operation has waited for as long as it would.
     fn timed_out(&mut self, _floor: &mut Floor, _thread: ThreadId) -> Progress {
         Progress::GoesOn
@@ -77,6 +80,8 @@ pub(crate) enum Progress {
     GoesOn,
     /// Some threads have deadlocked, and others still run in parallel.
     CycleClosed,
+    /// No thread of the run can go on, but one from elsewhere may still help.
+    Stalled,
     Over(Outcome),
 }
 
@@ -107,6 +112,8 @@ struct Core {
     floor: Floor,
     scheduler: Box<dyn Scheduler>,
     outcome: Option<Outcome>,
+    /// A look at whether the run is stuck for good is on its way.
+    is_stalled: bool,
 }
 
 pub(crate) struct Controller {
@@ -133,6 +140,7 @@ impl Controller {
             floor: Floor { ledger, link, gates: Vec::new(), asking: None },
             scheduler,
             outcome: None,
+            is_stalled: false,
         };
         Arc::new(Self {
             core: Mutex::new(core),
@@ -161,11 +169,24 @@ impl Controller {
     ) -> io::Result<std::thread::JoinHandle<()>> {
         let gate = self.lock().floor.gate(thread);
         builder.spawn(move || {
-            let _signal_stack = self.keeps_values.then(os::SignalStack::install);
-            let seat = Rc::new(Seat::new(self, thread));
+            let signal_stack = self.keeps_values.then(os::SignalStack::install);
+            let seat = Seat::new(self, thread);
             gate.pass();
-            seat.end(context::within(Context::Seated(seat.clone()), life));
+            seat.occupy(signal_stack);
+            Seat::will_end(life());
         })
+    }
+
+    /// Makes the calling thread, which something else has started, one of the run's.
+    pub fn adopt(self: &Arc<Self>, caller: Caller) {
+        let mut core = self.lock();
+        let name = std::thread::current().name().and_then(crate::handle::kept_name);
+        let thread = core.floor.ledger.declare_thread(Some(ThreadId::MAIN), name, caller);
+        core.floor.ledger.state.end(thread, synscope_model::Life::Alive);
+        core.scheduler.adopted();
+        drop(core);
+        Seat::new(self.clone(), thread).occupy(None);
+        Seat::will_end(End::Returned);
     }
 
     /// Takes an order from the debugger.
@@ -219,21 +240,27 @@ impl Controller {
         match act(&mut *core.scheduler, &mut core.floor) {
             _ if core.floor.ledger.journal_failed() => self.finish(core, Outcome::Incomplete),
             Progress::GoesOn => {}
-            Progress::CycleClosed => self.finish_soon(),
+            Progress::CycleClosed => self.soon(Ledger::has_cycle),
+            Progress::Stalled if !std::mem::replace(&mut core.is_stalled, true) => {
+                self.soon(is_stuck_alone)
+            }
+            Progress::Stalled => {}
             Progress::Over(outcome) => self.finish(core, outcome),
         }
     }
 
-    /// Gives the threads outside a cycle of owners a moment to block or end, for a fuller report.
-    /// The verdict does not depend on it.
-    fn finish_soon(self: &Arc<Self>) {
+    /// Ends the run in a moment, if it is still lost then. The moment lets the threads outside a
+    /// cycle of owners block or end, for a fuller report.
+    fn soon(self: &Arc<Self>, is_lost: fn(&Ledger) -> bool) {
         const GRACE: Duration = Duration::from_millis(500);
         let controller = self.clone();
-        // If no thread can be had, the run still ends when the others stop or outlive the cycle.
+        // If no thread can be had, a cycle still ends the run when the others stop or outlive it.
         let _ = std::thread::Builder::new().spawn(move || {
             std::thread::sleep(GRACE);
-            controller.schedule(&mut controller.lock(), |_, floor| {
-                if floor.ledger.has_cycle() {
+            let mut core = controller.lock();
+            core.is_stalled = false;
+            controller.schedule(&mut core, |_, floor| {
+                if is_lost(&floor.ledger) {
                     Progress::Over(floor.ledger.verdict())
                 } else {
                     Progress::GoesOn
@@ -241,4 +268,13 @@ impl Controller {
             });
         });
     }
+}
+
+/// Whether the run is stuck, and the process has no other thread but the one that asks.
+fn is_stuck_alone(ledger: &Ledger) -> bool {
+    let is_alive = |&thread: &ThreadId| ledger.state.life(thread) == synscope_model::Life::Alive;
+    let all = std::fs::read_dir("/proc/self/task").map_or(usize::MAX, Iterator::count);
+    ledger.state.is_stuck()
+        && is_alive(&ThreadId::MAIN)
+        && all == ledger.state.threads().filter(is_alive).count() + 1
 }

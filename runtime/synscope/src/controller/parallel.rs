@@ -14,6 +14,8 @@ pub(crate) struct Parallel {
     stirred: Vec<usize>,
     /// How many threads wait for a change, which any event can be.
     spinners: usize,
+    /// Whether threads that it did not start can join in.
+    is_open: bool,
 }
 
 const NO_OBJECT: usize = 0;
@@ -24,7 +26,17 @@ fn queue_of(op: Op) -> usize {
 
 impl Parallel {
     pub fn new() -> Self {
-        Self { running: 1, queues: vec![Vec::new()], stirred: Vec::new(), spinners: 0 }
+        Self {
+            running: 1,
+            queues: vec![Vec::new()],
+            stirred: Vec::new(),
+            spinners: 0,
+            is_open: false,
+        }
+    }
+
+    pub fn open() -> Self {
+        Self { is_open: true, ..Self::new() }
     }
 
     /// Grants or queues a thread's request, and the second half that may follow it. Returns
@@ -93,7 +105,9 @@ impl Parallel {
         let state = &floor.ledger.state;
         let none_can_go_on =
             self.running == 0 && state.threads().all(|thread| state.ready(thread).is_none());
-        if none_can_go_on || floor.ledger.has_outlived_cycle() {
+        if none_can_go_on && self.is_open && !floor.ledger.has_cycle() {
+            if state.is_stuck() { Progress::Stalled } else { Progress::GoesOn }
+        } else if none_can_go_on || floor.ledger.has_outlived_cycle() {
             Progress::Over(floor.ledger.verdict())
         } else if cycle_closed {
             Progress::CycleClosed
@@ -125,6 +139,10 @@ impl Scheduler for Parallel {
     fn timed_out(&mut self, floor: &mut Floor, thread: ThreadId) -> Progress {
         self.stirred.extend(floor.ledger.state.request(thread).map(|request| queue_of(request.op)));
         self.settle(floor, false)
+    }
+
+    fn adopted(&mut self) {
+        self.running += 1;
     }
 
     fn keeps_time(&self) -> bool {

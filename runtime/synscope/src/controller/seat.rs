@@ -2,14 +2,20 @@
 
 use std::{
     cell::RefCell,
+    rc::Rc,
     sync::{Arc, MutexGuard},
     time::{Duration, Instant},
 };
 
 use synscope_model::{End, Op, Patience, ThreadId};
 
-use super::{Controller, Core, gate::Gate};
-use crate::{ask::Ask, context::Attempt, ledger::Ledger};
+use super::{Controller, Core, Progress, gate::Gate};
+use crate::{
+    ask::Ask,
+    context::{self, Attempt, Context},
+    ledger::Ledger,
+    os::SignalStack,
+};
 
 pub(crate) struct Seat {
     pub controller: Arc<Controller>,
@@ -18,7 +24,46 @@ pub(crate) struct Seat {
     delays: Option<RefCell<fastrand::Rng>>,
 }
 
+/// Ends its thread's part in a run when it is dropped.
+struct Tenancy {
+    seat: Rc<Seat>,
+    end: Option<End>,
+    signal_stack: Option<SignalStack>,
+}
+
+thread_local! {
+    /// Thread-locals are dropped in the reverse of the order in which they were first used. So the
+    /// program's own, which may hold a sender, are dropped while the thread is still in its run.
+    static TENANCY: RefCell<Option<Tenancy>> = const { RefCell::new(None) };
+}
+
+impl Drop for Tenancy {
+    fn drop(&mut self) {
+        // `exit` drops the calling thread's thread-locals too, but that thread does not end.
+        let Some(end) = self.end.take() else { return std::mem::forget(self.signal_stack.take()) };
+        context::wind_up();
+        context::replace(None);
+        self.seat.end(end);
+    }
+}
+
 impl Seat {
+    /// Makes this the calling thread's place for the rest of its life.
+    pub fn occupy(self, signal_stack: Option<SignalStack>) {
+        let seat = Rc::new(self);
+        context::replace(Some(Context::Seated(seat.clone())));
+        let tenancy = Tenancy { seat, end: None, signal_stack };
+        // A thread that is ending already stays in the run, as one that runs on.
+        let _ = TENANCY.try_with(|own| own.replace(Some(tenancy)));
+    }
+
+    /// Notes how the body of the calling thread has ended.
+    pub fn will_end(how: End) {
+        let _ = TENANCY.try_with(|own| {
+            own.borrow_mut().iter_mut().for_each(|own| own.end = Some(how.clone()))
+        });
+    }
+
     pub fn new(controller: Arc<Controller>, thread: ThreadId) -> Self {
         let (gate, key) = {
             let floor = &mut controller.lock().floor;
@@ -77,9 +122,13 @@ impl Seat {
             .schedule(&mut core, |scheduler, floor| scheduler.stopped(floor, self.thread));
         if core.floor.asking.take().is_some() {
             drop(core);
-            let can_give_up = self.controller.keeps_time
-                && (op.patience() != Patience::Endless || op.follows_all());
-            self.wait(Instant::now().checked_add(ask.wait).filter(|_| can_give_up));
+            match (self.controller.keeps_time, op) {
+                (true, _) if op.patience() != Patience::Endless || op.follows_all() => {
+                    self.wait(Instant::now().checked_add(ask.wait))
+                }
+                (false, Op::Quit) => self.wait_to_quit(),
+                _ => self.gate.pass(),
+            }
             core = self.controller.lock();
         }
         Ok(Attempt::Answered(core.floor.ledger.answer(self.thread)))
@@ -92,6 +141,21 @@ impl Seat {
                 scheduler.timed_out(floor, self.thread)
             });
             self.gate.pass();
+        }
+    }
+
+    /// A process ends even while a thread is blocked in its own code. One that calls `exit` too is
+    /// blocked there for good.
+    fn wait_to_quit(&self) {
+        const PATIENCE: Duration = Duration::from_secs(1);
+        let mut seen = usize::MAX;
+        while !self.gate.pass_by(Instant::now().checked_add(PATIENCE)) {
+            self.controller.schedule(&mut self.controller.lock(), |scheduler, floor| {
+                match std::mem::replace(&mut seen, floor.ledger.events) == floor.ledger.events {
+                    true => scheduler.timed_out(floor, self.thread),
+                    false => Progress::GoesOn,
+                }
+            });
         }
     }
 

@@ -278,6 +278,20 @@ impl Scheduler for Serial {
         (true, self.advance(floor))
     }
 
+    fn timed_out(&mut self, floor: &mut Floor, _quitter: ThreadId) -> Progress {
+        let ledger = &floor.ledger;
+        let has_a_future = |&thread: &ThreadId| {
+            self.follower.foresee(thread, &ledger.state).is_some()
+                || policy::next_step(&self.script, ledger, thread).is_some()
+        };
+        if self.running.is_empty() || self.leash.is_some() || self.running.iter().any(has_a_future)
+        {
+            return Progress::GoesOn;
+        }
+        self.running.clear();
+        self.advance(floor)
+    }
+
     fn is_attended(&self) -> bool {
         self.leash.is_some() || self.script.is_attended
     }

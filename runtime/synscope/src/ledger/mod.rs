@@ -14,7 +14,7 @@ use std::{
 use rustc_hash::{FxHashMap, FxHashSet};
 use synscope_model::{
     Catalog, ConditionId, End, ObjectId, ObjectKind, OpRecord, Origin, Outcome, PlaceId, Record,
-    State, ThreadId,
+    Remark, State, ThreadId,
 };
 
 use crate::{
@@ -46,8 +46,10 @@ struct ThreadBook {
     spin: Spin,
     /// Its sleeps and yields since its last event.
     rests: u32,
-    /// Its `yield` events in a row, with nothing but other threads' yields between them.
+    /// Its `yield` events in a row, with nothing but sleeps and yields between them.
     lone_yields: u32,
+    last_yield: usize,
+    due: u64,
     token: Option<ObjectId>,
     threads_made: u32,
     objects_made: u32,
@@ -81,7 +83,7 @@ pub(crate) struct Ledger {
     pub culprit: Option<End>,
     /// How the run ends, once the other process that it stands for has.
     pub last_word: Option<Outcome>,
-    pub remarks: Vec<String>,
+    pub remarks: Vec<Remark>,
     threads: Vec<ThreadBook>,
     values: Vec<Option<String>>,
     places: FxHashMap<usize, PlaceId>,
@@ -89,7 +91,7 @@ pub(crate) struct Ledger {
     failure: Option<(usize, Outcome)>,
     /// The number of events at which a cycle of owners was first seen.
     cycle_at: Option<usize>,
-    /// The number of the last event that was no yield.
+    /// The number of the last event that was no yield or sleep.
     last_progress: usize,
     journal: Option<Journal>,
 }
@@ -237,12 +239,10 @@ impl Ledger {
         }
     }
 
-    pub fn remark(&mut self, remark: &str) {
-        if self.remarks.len() < synscope_model::MOST_REMARKS
-            && !self.remarks.iter().any(|known| known == remark)
-        {
-            self.remarks.push(remark.to_owned());
-            self.record(|_| Record::Remark(remark.to_owned()));
+    pub fn remark(&mut self, remark: Remark) {
+        if self.remarks.len() < synscope_model::MOST_REMARKS && !self.remarks.contains(&remark) {
+            self.record(|_| Record::Remark(remark.clone()));
+            self.remarks.push(remark);
         }
     }
 

@@ -56,9 +56,9 @@ impl Ledger {
 
     /// What a thread that polls plain memory asks for: the others' turn, or in the end a write.
     pub fn giving_way(&self, thread: ThreadId) -> Op {
-        const MOST_LONE_YIELDS: u32 = 2;
+        const MOST_LONE_YIELDS: u32 = 1;
         let book = &self.threads[thread.index()];
-        if book.lone_yields < MOST_LONE_YIELDS || book.last_step < self.last_progress {
+        if book.lone_yields < MOST_LONE_YIELDS || book.last_yield < self.last_progress {
             Op::Yield
         } else {
             Op::Spin(0)
@@ -95,13 +95,18 @@ impl Ledger {
             });
         (book.value, book.operand, book.answer) =
             (ask.value.take(), ask.operand, Answer::default());
-        (book.time_is_up, book.rests) = (false, 0);
+        // Where time is real, a thread has had its sleep by the time that it asks.
+        (book.time_is_up, book.rests, book.due) = (op == Op::Sleep, 0, ask.due);
         Ok(())
     }
 
     /// How the thread's last operation ended.
     pub fn answer(&self, thread: ThreadId) -> Answer {
         self.threads[thread.index()].answer
+    }
+
+    pub fn due_at(&self, thread: ThreadId) -> u64 {
+        self.threads[thread.index()].due
     }
 
     pub fn end_patience(&mut self, thread: ThreadId) {
@@ -161,10 +166,14 @@ impl Ledger {
             ),
             false => book.spin.reset(),
         }
-        book.lone_yields =
-            if book.last_step >= self.last_progress { book.lone_yields + 1 } else { 0 };
-        if event.op != Op::Yield {
-            (book.lone_yields, self.last_progress) = (0, self.events + 1);
+        match event.op {
+            Op::Yield if book.last_yield > self.last_progress => book.lone_yields += 1,
+            Op::Yield => book.lone_yields = 0,
+            Op::Sleep => {}
+            _ => self.last_progress = self.events + 1,
+        }
+        if event.op == Op::Yield {
+            book.last_yield = self.events + 1;
         }
         book.request_in_journal = false;
         // The text that a wait brings is its mutex's, which the next event gives up.

@@ -154,6 +154,23 @@ macro_rules! atomic {
                 Err(seen)
             }
 
+            /// The same as [`fetch_update`](Self::fetch_update).
+            #[track_caller]
+            pub fn try_update(&self, set_order: Ordering, fetch_order: Ordering, update: impl FnMut($value) -> Option<$value>) -> Result<$value, $value> {
+                self.fetch_update(set_order, fetch_order, update)
+            }
+
+            /// As [`try_update`](Self::try_update), for an update that always has a result.
+            #[track_caller]
+            pub fn update(&self, set_order: Ordering, fetch_order: Ordering, mut update: impl FnMut($value) -> $value) -> $value {
+                self.fetch_update(set_order, fetch_order, |old| Some(update(old))).unwrap_or_else(|old| old)
+            }
+
+            /// A pointer to the value. What goes through it is no event.
+            pub const fn as_ptr(&self) -> *mut $value {
+                self.inner.as_ptr()
+            }
+
             #[inline]
             #[track_caller]
             fn access(&self, op: fn(ObjectId) -> Op, operand: u64, act: impl Fn() -> $value) -> $value {
@@ -214,6 +231,28 @@ macro_rules! integers {
 
 atomic!(AtomicBool, bool);
 atomic!(AtomicPtr<T>, *mut T);
+
+macro_rules! pointer_updates {
+    ($($method:ident $doc:literal)*) => {$(
+        #[doc = concat!($doc, " Returns the old pointer.")]
+        #[track_caller]
+        pub fn $method(&self, amount: usize, _order: Ordering) -> *mut T {
+            self.access(Op::Update, amount as u64, || self.inner.$method(amount, SeqCst))
+        }
+    )*};
+}
+
+impl<T> AtomicPtr<T> {
+    pointer_updates!(fetch_ptr_add "Moves on by so many values." fetch_ptr_sub "Moves back by so many values."
+        fetch_byte_add "Moves on by so many bytes." fetch_byte_sub "Moves back by so many bytes."
+        fetch_and "Ands the address." fetch_or "Ors the address." fetch_xor "Xors the address.");
+}
+
+impl<T> fmt::Pointer for AtomicPtr<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Pointer::fmt(&self.inner, f)
+    }
+}
 
 impl AtomicBool {
     bitwise!(bool);

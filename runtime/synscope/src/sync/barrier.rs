@@ -8,7 +8,6 @@ use crate::{
 };
 
 /// As [`std::sync::Barrier`].
-#[derive(Debug)]
 pub struct Barrier {
     handle: ConstHandle,
     parties: usize,

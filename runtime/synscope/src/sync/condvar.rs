@@ -19,7 +19,6 @@ use crate::{
 /// Which waiter [`notify_one`](Self::notify_one) wakes is a choice, as is a time-out: each is
 /// recorded, can be changed in the debugger, and is explored. A wait ends for no reason only where
 /// the debugger or [`Search::spurious_wake_ups`](crate::Search::spurious_wake_ups) makes it.
-#[derive(Debug)]
 pub struct Condvar(ConstHandle);
 
 /// Says whether a wait timed out.

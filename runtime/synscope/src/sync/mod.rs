@@ -33,3 +33,5 @@ pub use condvar::{Condvar, WaitTimeoutResult};
 pub use mutex::{Mutex, MutexGuard};
 pub use once::{LazyLock, Once, OnceLock, OnceState};
 pub use rw_lock::{RwLock, RwLockReadGuard, RwLockWriteGuard};
+
+crate::channel::opaque_debug!(Barrier, Condvar, Once);

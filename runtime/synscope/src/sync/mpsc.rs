@@ -23,6 +23,7 @@ struct End<T> {
 impl<T> End<T> {
     /// Only the run that made the channel counts its ends.
     fn tell(&self, op: fn(ObjectId) -> Op) -> Option<ObjectId> {
+        context::enter();
         let channel = context::try_with_ledger(|ledger, _| self.pipe.handle.own_id(ledger))??;
         context::perform(Ask::at(self.made_at), |_| op(channel));
         Some(channel)
@@ -72,7 +73,8 @@ impl<T> Sender<T> {
 
     #[track_caller]
     fn offer(&self, message: T, op: fn(ObjectId) -> Op) -> Result<(), (T, Way)> {
-        self.0.pipe.parcels.send(&self.0.pipe.handle, message, None, op)
+        context::enter();
+        self.0.pipe.parcels.send(message, None, |ledger| op(self.0.pipe.handle.id(ledger)))
     }
 }
 

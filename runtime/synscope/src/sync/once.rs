@@ -17,7 +17,6 @@ use crate::{
 };
 
 /// As [`std::sync::Once`]. A thread that has seen it done makes no further events on it.
-#[derive(Debug)]
 pub struct Once {
     handle: ConstHandle,
     /// What outlasts a run, and holds between runs that go on at once.
@@ -113,8 +112,22 @@ impl Once {
     }
 
     /// Waits until some closure has run to its end.
+    ///
+    /// # Panics
+    ///
+    /// If a closure has panicked before the wait begins.
     #[track_caller]
     pub fn wait(&self) {
+        assert!(
+            self.is_completed() || !self.is_poisoned.load(SeqCst),
+            "Once instance has previously been poisoned"
+        );
+        self.wait_force();
+    }
+
+    /// As [`wait`](Self::wait), but it waits on past a closure that panicked.
+    #[track_caller]
+    pub fn wait_force(&self) {
         while !self.is_completed() {}
     }
 
@@ -167,7 +180,7 @@ impl<T> OnceLock<T> {
     /// Waits until the value has been set.
     #[track_caller]
     pub fn wait(&self) -> &T {
-        self.once.wait();
+        self.once.wait_force();
         self.value.wait()
     }
 
@@ -249,6 +262,13 @@ impl<T, F: FnOnce() -> T> LazyLock<T, F> {
         Self { cell: OnceLock::new(), initialise: Mutex::new(Some(initialise)) }
     }
 
+    /// The value, to change.
+    #[track_caller]
+    pub fn force_mut(this: &mut Self) -> &mut T {
+        Self::force(this);
+        this.cell.get_mut().expect("it has just been made")
+    }
+
     /// The value.
     #[track_caller]
     pub fn force(this: &Self) -> &T {
@@ -256,6 +276,26 @@ impl<T, F: FnOnce() -> T> LazyLock<T, F> {
             let initialise = this.initialise.lock().unwrap_or_else(PoisonError::into_inner).take();
             initialise.expect("LazyLock instance has previously been poisoned")()
         })
+    }
+}
+
+impl<T, F> LazyLock<T, F> {
+    /// The value, if it has been made.
+    #[track_caller]
+    pub fn get(this: &Self) -> Option<&T> {
+        this.cell.get()
+    }
+
+    /// The value, if it has been made, with no event.
+    pub fn get_mut(this: &mut Self) -> Option<&mut T> {
+        this.cell.get_mut()
+    }
+}
+
+impl<T, F: FnOnce() -> T> std::ops::DerefMut for LazyLock<T, F> {
+    #[track_caller]
+    fn deref_mut(&mut self) -> &mut T {
+        Self::force_mut(self)
     }
 }
 

@@ -37,6 +37,21 @@ impl Builder {
         unsafe { start(&self.name, self.stack_size, body, |_| ()) }
     }
 
+    /// Starts a thread that may borrow anything.
+    ///
+    /// # Safety
+    ///
+    /// The thread must be joined before anything that it or its result borrows goes away.
+    #[track_caller]
+    pub unsafe fn spawn_unchecked<F, T>(self, body: F) -> io::Result<JoinHandle<T>>
+    where
+        F: FnOnce() -> T + Send,
+        T: Send,
+    {
+        // SAFETY: the caller vouches for it.
+        unsafe { start(&self.name, self.stack_size, body, |_| ()) }
+    }
+
     /// Starts the thread within a scope.
     #[track_caller]
     pub fn spawn_scoped<'scope, 'env, F, T>(

@@ -12,7 +12,7 @@ use crate::{
 };
 
 /// A thread, to name or to unpark.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Thread {
     pub(super) run: RunId,
     pub(super) id: model::ThreadId,
@@ -48,6 +48,15 @@ impl Thread {
                 Op::Unpark(ledger.token_of(self.id))
             });
         }
+    }
+}
+
+impl std::fmt::Debug for Thread {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Thread")
+            .field("id", &self.id())
+            .field("name", &self.name)
+            .finish_non_exhaustive()
     }
 }
 

@@ -250,3 +250,13 @@ fn threads_have_names_identities_results_and_tokens() {
         assert_eq!(failed.unwrap_err().downcast_ref(), Some(&7_u8));
     });
 }
+
+#[test]
+fn a_sender_in_a_thread_local_is_dropped_with_its_thread() {
+    thread_local!(static KEPT: std::cell::Cell<Option<mpsc::Sender<()>>> = const { std::cell::Cell::new(None) });
+    within(|| {
+        let (sender, receiver) = mpsc::channel();
+        thread::spawn(move || KEPT.set(Some(sender)));
+        assert_eq!(receiver.recv(), Err(RecvError));
+    });
+}

@@ -91,3 +91,16 @@ fn a_select_with_every_guard_shut_is_an_error_and_a_dropped_call_fails_its_calle
     };
     assert_eq!(count(program), (1, 0, 0));
 }
+
+#[test]
+fn outside_a_run_a_server_has_all_its_ports_and_any_thread_can_take_part() {
+    let mut server = Server::new("server");
+    let (_first, second) = (server.port::<u8>("first"), server.port("second"));
+    let (sender, receiver) = synscope::sync::mpsc::sync_channel(0);
+    thread::scope(|s| {
+        s.spawn(|| second.send(7));
+        let message = server.receive(&second);
+        std::thread::spawn(move || sender.send(message));
+    });
+    assert_eq!(receiver.iter().collect::<Vec<_>>(), [7]);
+}
