@@ -14,7 +14,6 @@ pub(super) struct Tail {
 
 const FIRST_READ: usize = 1 << 12;
 const BATCH: usize = 1 << 18;
-const LONGEST_LINE: usize = 8 << 20;
 
 impl Tail {
     /// Starts at the file's present end.
@@ -37,7 +36,7 @@ impl Tail {
             if written < size || whole > 0 && size >= BATCH {
                 break &self.buffer[..whole];
             }
-            if size >= LONGEST_LINE {
+            if size >= synscope_model::LONGEST_LINE {
                 return Err(RunError::Garbled("a line of its trace is too long".to_owned()));
             }
             size = BATCH.max(size * 2);

@@ -17,6 +17,20 @@ fn with(file: &str, flags: &str) -> Bench {
     bench
 }
 
+/// Rust needs no C++ compiler and no static C library, so outside CI a machine may lack them.
+fn lacks(compiler: &str) -> bool {
+    let probe = format!(r#"sh -c "echo 'int main() {{}}' | {compiler} - -o probe""#);
+    let is_lacking = std::env::var_os("CI").is_none() && Bench::new().run(&probe).status != 0;
+    if is_lacking {
+        eprintln!("skipped what needs `{compiler}`");
+    }
+    is_lacking
+}
+
+fn cannot_compile(file: &str) -> bool {
+    file.ends_with(".cpp") && lacks("c++ -x c++")
+}
+
 fn habits() -> Bench {
     with("app/tests/programs/c/habits.c", "-g")
 }
@@ -58,6 +72,9 @@ fn each_sample_has_its_count_and_replays_a_hundred_times() {
         ("readers_writers.c", None, false),
         ("bank.cpp", None, true),
     ] {
+        if cannot_compile(file) {
+            continue;
+        }
         let (bench, name) =
             (with(&format!("samples/c/{file}"), "-g"), file.split('.').next().unwrap());
         let found = explore(&bench, &format!("./{name}"));
@@ -95,6 +112,9 @@ fn names_and_lines_are_the_source_s_however_it_is_compiled() {
         ("bank.cpp", "-g", "transfer", "accounts[1].lock", "> target("),
         ("bank.cpp", "-g -O2", "transfer", "accounts[1].lock", "> target("),
     ] {
+        if cannot_compile(file) {
+            continue;
+        }
         let bench = with(&format!("samples/c/{file}"), flags);
         let report = replay_failure(
             &bench,
@@ -135,12 +155,13 @@ fn without_debug_information_names_are_numbered_and_there_is_a_hint() {
 #[test]
 fn every_covered_call_returns_what_it_does_without_the_preload() {
     let bench = with("app/tests/programs/c/calls.c", "-g");
-    bench.compile("app/tests/programs/c/library.cpp", "-g");
+    let library = (!cannot_compile("library.cpp")).then(|| {
+        bench.compile("app/tests/programs/c/library.cpp", "-g");
+        "./library".to_owned()
+    });
     let groups =
         ["mutexes", "conditions", "semaphores", "rwlocks", "barriers", "threads", "sleeps"];
-    for command in
-        groups.map(|group| format!("./calls {group}")).into_iter().chain(["./library".to_owned()])
-    {
+    for command in groups.map(|group| format!("./calls {group}")).into_iter().chain(library) {
         let (plain, recorded) = (
             bench.run(&command),
             bench.run(&format!("synscope record --json -o run.syn -- {command}")),
@@ -273,9 +294,11 @@ fn what_is_out_of_reach_is_named() {
             .unwrap()
             .contains("process-shared")
     );
-    with("samples/c/philosophers.c", "-static")
-        .run("synscope explore -- ./philosophers")
-        .refused_with("linked statically");
+    if !lacks("cc -static -x c") {
+        with("samples/c/philosophers.c", "-static")
+            .run("synscope explore -- ./philosophers")
+            .refused_with("linked statically");
+    }
 }
 
 #[test]

@@ -6,7 +6,6 @@ mod ordinary;
 mod random;
 
 use std::{
-    cell::Cell,
     process::ExitCode,
     sync::{Arc, LazyLock, mpsc},
 };
@@ -53,7 +52,6 @@ fn main() -> ExitCode {
 
 /// The victim's last event is followed by many of another thread's, and only then by its death.
 fn die(how: &str) {
-    thread_local!(static HELD_TO_THE_END: Cell<Option<mpsc::Sender<()>>> = const { Cell::new(None) });
     let (other_is_alive, other_has_ended) = mpsc::channel();
     let step = &Semaphore::counting("step", 0);
     thread::scope(|s| {
@@ -84,11 +82,25 @@ fn die(how: &str) {
             }
         });
         s.spawn_named("other", move || {
-            HELD_TO_THE_END.set(Some(other_is_alive));
+            hold_beyond_the_end(other_is_alive);
             step.p();
             (0..98).for_each(|_| step.v());
         });
     });
+}
+
+/// Drops the sender once the calling thread has left its run. A `thread_local` goes before that.
+fn hold_beyond_the_end(sender: mpsc::Sender<()>) {
+    extern "C" fn release(sender: *mut libc::c_void) {
+        // SAFETY: the key's only value is the box below.
+        drop(unsafe { Box::from_raw(sender.cast::<mpsc::Sender<()>>()) });
+    }
+    let mut key = 0;
+    // SAFETY: the key is made before it is used, and its destructor takes the box back.
+    unsafe {
+        assert_eq!(libc::pthread_key_create(&mut key, Some(release)), 0);
+        libc::pthread_setspecific(key, Box::into_raw(Box::new(sender)).cast());
+    }
 }
 
 fn recurse(depth: u64) -> u64 {

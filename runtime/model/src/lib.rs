@@ -50,8 +50,8 @@ pub use rules::{
 };
 pub use sequence::SimpleEntry;
 pub use trace::{
-    Asked, CommandLine, Cursor, Death, Divergence, End, EventList, Fault, Header, Input, Lines,
-    MOST_DECLARATIONS, MOST_EVENTS, MOST_REMARKS, MOST_THREADS, OpRecord, Outcome, ReadError,
-    Record, Remark, Target, Trace, write_line,
+    Asked, CommandLine, Cursor, Death, Divergence, End, EventList, Fault, Header, Input,
+    LONGEST_LINE, Lines, MOST_DECLARATIONS, MOST_EVENTS, MOST_REMARKS, MOST_THREADS, OpRecord,
+    Outcome, ReadError, Record, Remark, Target, Trace, write_line,
 };
 pub use track::{Access, Track};

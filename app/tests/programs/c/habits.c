@@ -83,6 +83,7 @@ int main(int words, char **word) {
     if (is("alarm")) alarm(100);
     while (is("idle")) sleep(1);
     if (is("cancel")) pthread_cancel(threads[0]);
+    if (is("poll")) usleep(150000);
     if (is("spin") || is("poll")) add(locks, 1), flag = 1;
     for (int i = 0; i < workers; i++) pthread_join(threads[i], NULL);
     return 0;

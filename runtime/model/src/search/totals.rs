@@ -30,11 +30,11 @@ impl Gaps {
     /// The first of them, in a sentence with no full stop.
     pub fn reason(self) -> Option<&'static str> {
         [
-(self.polling, "A thread spins on a plain variable, or waits in some other way that the search cannot see; it let the others go first, and tried no other order there"),
-(self.departures, "The program's calls depend on plain memory that its threads race for, so some orders could not be made"),
+            (self.polling, "A thread spins on a plain variable, or waits in some other way that the search cannot see; it let the others go first, and tried no other order there"),
+            (self.departures, "The program's calls depend on plain memory that its threads race for, so some orders could not be made"),
             (self.uncovered, "Some runs stopped at a call that Synscope does not cover"),
             (self.unseen, "The program also synchronizes in a way that Synscope cannot see"),
-(self.cut_short, "Some runs ended while a thread could have gone on, and what lay beyond is unknown"),
+            (self.cut_short, "Some runs ended while a thread could have gone on, and what lay beyond is unknown"),
             (self.time_outs, "Runs in which one thread stops waiting unbidden (a time-out, a poll or a spurious wake-up) more often than the limit on time-outs were left out"),
             (self.draws, "Random numbers with more than 16 values were not varied"),
         ]

@@ -9,7 +9,8 @@ use serde_json::Value;
 use super::ReadError;
 
 /// Longer than any record, and than the padding that a killed recording leaves.
-pub(super) const LONGEST_LINE: usize = 8 << 20;
+/// The bytes that one line of a trace may have.
+pub const LONGEST_LINE: usize = 8 << 20;
 
 /// Reads UTF-8, UTF-16 with a byte-order mark, or Windows-1252, and skips blank lines.
 pub struct Lines<R> {

@@ -12,7 +12,7 @@ mod write;
 pub use append::{Fault, MOST_DECLARATIONS, MOST_EVENTS, MOST_REMARKS, MOST_THREADS};
 pub use cursor::Cursor;
 pub use header::{CommandLine, FORMAT_VERSION, Header, Input, Target};
-pub use lines::Lines;
+pub use lines::{LONGEST_LINE, Lines};
 pub use outcome::{Death, Divergence, End, Outcome};
 pub use read::ReadError;
 pub use record::{OpRecord, Record, Remark};

@@ -79,8 +79,9 @@ pub(super) fn failure(
                 blocked.iter().flatten().flat_map(|line| ["\n  ", line]).collect();
             let path = path.display().to_string().replace('\'', r"'\''");
             format!(
-                "{found}\n{}{blocked}\nStep through it with:\n  synscope '{path}'\n\
-                 If it does not fail there, look for thread-locals, which a check's threads share.",
+                "{found}\n{}{blocked}\n\
+                 If it fails only here, look for thread-locals, which a check's threads share.\n\
+                 Step through it with:\n  synscope '{path}'",
                 ending(&trace, finding)
             )
         }
