@@ -304,11 +304,10 @@ fn what_is_out_of_reach_is_named() {
 #[test]
 fn a_spin_on_a_plain_variable_is_diagnosed_and_hangs_nothing() {
     let bench = habits();
-    for habit in ["spin", "poll"] {
+    for (habit, caveat) in [("spin", "spins on a plain variable"), ("poll", "not switch points")] {
         let found = explore(&bench, &format!("./habits {habit}"));
         assert!(
-            found["failures"] == json!([])
-                && found["summary"].as_str().unwrap().contains("spins on a plain variable"),
+            found["failures"] == json!([]) && found["summary"].as_str().unwrap().contains(caveat),
             "{found}"
         );
         assert_replays(
@@ -317,11 +316,14 @@ fn a_spin_on_a_plain_variable_is_diagnosed_and_hangs_nothing() {
             2,
         );
     }
-    let replayed = replay_failure(&bench, &explore(&bench, "./habits spin-for-ever"));
-    assert_eq!(
-        json!([replayed["outcome"], replayed["blocked"][1]["object"]]),
-        json!(["livelock", "plain memory"])
-    );
+    for habit in ["spin-for-ever", "poll-for-ever"] {
+        let replayed = replay_failure(&bench, &explore(&bench, &format!("./habits {habit}")));
+        assert_eq!(
+            json!([replayed["outcome"], replayed["blocked"][1]["object"]]),
+            json!(["livelock", "plain memory"]),
+            "{habit}"
+        );
+    }
 }
 
 #[test]

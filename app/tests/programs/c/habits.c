@@ -39,7 +39,7 @@ void *worker(void *argument) {
     if (is("racy") && flag++ == 0) add(locks + 1, 1);
     if (is("racy")) add(locks, 1);
     if (is("spin") || is("spin-for-ever")) while (!flag) {}
-    if (is("poll")) while (!flag) usleep(100);
+    if (is("poll") || is("poll-for-ever")) while (!flag) usleep(100);
     if (is("cancel")) pause();
     while (is("stop-flag") && !flag) assert(add(locks, 1) < 7), usleep(20000);
     while (is("retry") && pthread_mutex_trylock(locks) != 0) usleep(100);
@@ -83,7 +83,6 @@ int main(int words, char **word) {
     if (is("alarm")) alarm(100);
     while (is("idle")) sleep(1);
     if (is("cancel")) pthread_cancel(threads[0]);
-    if (is("poll")) usleep(150000);
     if (is("spin") || is("poll")) add(locks, 1), flag = 1;
     for (int i = 0; i < workers; i++) pthread_join(threads[i], NULL);
     return 0;
