@@ -208,7 +208,7 @@ pub fn scrubber(ui: &mut Ui, palette: &Palette, position: usize, length: usize) 
     response.widget_info(|| WidgetInfo::slider(true, position as f64, "Position"));
     let rail = rect.shrink2(vec2(8.0, 9.0));
     let x = rail.left() + rail.width() * (position as f64 / length.max(1) as f64) as f32;
-    ui.painter().rect_filled(rail, 2.0, palette.control);
+    ui.painter().rect_filled(rail, 2.0, tint(palette.faint, 0.4));
     ui.painter().rect_filled(rail.with_max_x(x), 2.0, palette.accent);
     ui.painter().circle_filled(
         pos2(x, rail.center().y),

@@ -8,8 +8,7 @@ use serde_json::Value;
 
 use super::ReadError;
 
-/// Longer than any record, and than the padding that a killed recording leaves.
-/// The bytes that one line of a trace may have.
+/// In bytes. Longer than any record, and than the padding that a killed recording leaves.
 pub const LONGEST_LINE: usize = 8 << 20;
 
 /// Reads UTF-8, UTF-16 with a byte-order mark, or Windows-1252, and skips blank lines.
