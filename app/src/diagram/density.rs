@@ -19,14 +19,28 @@ pub fn in_each_part(
     count: usize,
 ) -> impl Iterator<Item = (usize, Range<usize>)> + '_ {
     let boundary = move |part: usize| (start + step * part as f64).max(0.0).ceil() as usize;
-    let mut from = events.count_before(boundary(0));
+    let (mut from, mut usual) = (events.count_before(boundary(0)), 1);
     (0..count).filter_map(move |part| {
         let (rest, end) = (&events[from..], boundary(part + 1));
-        // A part holds no more events than it has positions.
-        let length = rest[..rest.len().min(end - boundary(part))].count_before(end);
-        from += length;
-        (length > 0).then_some((part, from - length..from))
+        rest.first().filter(|first| first.index() < end)?;
+        usual = count_near(rest, end, usual);
+        from += usual;
+        Some((part, from - usual..from))
     })
+}
+
+/// As `count_before`, by looking outwards from a guess. Halving a long list misses the cache at
+/// each step, which would be most of a frame's time.
+fn count_near(events: &[EventId], position: usize, guess: usize) -> usize {
+    let guess = guess.min(events.len());
+    let (mut low, mut high, mut reach) = (guess, guess, 8);
+    while low > 0 && events[low - 1].index() >= position {
+        (high, low, reach) = (low, low.saturating_sub(reach), reach * 4);
+    }
+    while events.get(high).is_some_and(|event| event.index() < position) {
+        (low, high, reach) = (high, (high + reach).min(events.len()), reach * 4);
+    }
+    low + events[low..high].count_before(position)
 }
 
 pub(super) fn draw(sheet: &Sheet<'_>, marks: &mut Vec<Mark>) {
@@ -50,7 +64,11 @@ pub(super) fn draw(sheet: &Sheet<'_>, marks: &mut Vec<Mark>) {
             .clamp(0.5, if matches!(column.lane, Lane::Thread(_)) { 5.0 } else { 9.0 });
         let mut last: Option<(usize, Color32)> = None;
         for (part, indices) in in_each_part(events, start, step, count) {
-            let color = palette.thread(trace.catalog(), trace[events[indices.start]].thread);
+            let thread = match column.lane {
+                Lane::Thread(thread) => thread,
+                Lane::Object(_) => trace[events[indices.start]].thread,
+            };
+            let color = palette.thread(trace.catalog(), thread);
             let (top, bottom) =
                 (sheet.y(start + step * part as f64), sheet.y(start + step * (part + 1) as f64));
             match marks.last_mut() {
@@ -64,6 +82,21 @@ pub(super) fn draw(sheet: &Sheet<'_>, marks: &mut Vec<Mark>) {
                 )),
             }
             last = Some((part + 1, color));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_guess_leads_to_the_same_count() {
+        let events: Vec<_> = (0..60).map(|index| EventId::at(index * index / 9 + index)).collect();
+        for position in 0..500 {
+            for guess in 0..70 {
+                assert_eq!(count_near(&events, position, guess), events.count_before(position));
+            }
         }
     }
 }

@@ -16,7 +16,7 @@ use crate::{
 };
 
 /// Long enough that talking costs nothing, and short enough for live counts.
-const SLICE_MILLIS: u64 = 40;
+const LONGEST_SLICE_MILLIS: u64 = 40;
 /// While another job has nothing to do.
 const SHARING_MILLIS: u64 = 2;
 const MOST_RUNS_PER_SLICE: u64 = 1 << 16;
@@ -77,6 +77,7 @@ struct Dispatcher<'a> {
     totals: Totals,
     runs_left: u64,
     next_run: u64,
+    began: Instant,
 }
 
 impl<'a> Dispatcher<'a> {
@@ -95,6 +96,7 @@ impl<'a> Dispatcher<'a> {
             totals: Totals::default(),
             runs_left,
             next_run: 0,
+            began: Instant::now(),
         }
     }
 
@@ -159,7 +161,10 @@ impl<'a> Dispatcher<'a> {
             };
             let others_wait = wanted > 0 && self.pool.is_empty();
             let runs = self.runs_left.div_ceil(count as u64).min(MOST_RUNS_PER_SLICE);
-            let millis = Some(if others_wait { SHARING_MILLIS } else { SLICE_MILLIS });
+            // A job that runs dry waits out another's slice, so that is a small part of the time so far.
+            let slice = (self.began.elapsed().as_millis() as u64 / 32)
+                .clamp(SHARING_MILLIS, LONGEST_SLICE_MILLIS);
+            let millis = Some(if others_wait { SHARING_MILLIS } else { slice });
             // A random search makes each run that it is given, so that a seed means the same runs.
             let (runs, millis) = if self.is_sampling() {
                 (runs.min(self.totals.runs / 8 + 8).min(2000), None)

@@ -74,7 +74,7 @@ impl Policy {
                     (first, _) => first.copied(),
                 }
             }
-            Freedom::Fair => self.fair_choice(ledger, ready),
+            Freedom::Fair => self.fair_choice(ledger),
             Freedom::Random { .. } => {
                 // A process that quits at any step would seldom get far.
                 let mut willing = ready.clone().filter(|event| !event.op.follows_all());
@@ -104,7 +104,7 @@ impl Policy {
 
     /// A thread keeps its turn for a few events, which reads well; then the oldest request goes,
     /// which is fair to all. So of two interchangeable threads, the elder starts first.
-    fn fair_choice(&self, ledger: &Ledger, ready: impl Iterator<Item = Event>) -> Option<Event> {
+    fn fair_choice(&self, ledger: &Ledger) -> Option<Event> {
         const LONGEST_STREAK: usize = 8;
         /// A sleep, a time-out or a quit that the others have kept waiting for this many events is due.
         const LONGEST_WAIT: usize = 500;
@@ -115,13 +115,27 @@ impl Policy {
         };
         let again =
             ledger.state.ready(last).filter(|event| length < LONGEST_STREAK && !is_early(event));
-        again.or_else(|| {
-            ready.min_by_key(|event| {
-                let lateness = if is_early(event) { 1 + u8::from(event.op == Op::Quit) } else { 0 };
-                let due = if lateness == 1 { ledger.due_at(event.thread) } else { 0 };
-                (lateness, due, !matches!(event.op, Op::Resume(_)), ledger.last_step(event.thread))
-            })
-        })
+        if again.is_some() {
+            return again;
+        }
+        let mut best: Option<((u8, u64, bool, usize), Event)> = None;
+        for thread in ledger.state.threads() {
+            let Some(request) = ledger.state.request(thread) else { continue };
+            let mut rank = (0, 0, !matches!(request.op, Op::Resume(_)), ledger.last_step(thread));
+            let is_better = |rank| best.is_none_or(|best| rank < best.0);
+            // Asking the rules is the dear part, and most threads are out of the running before it.
+            let Some(event) = is_better(rank).then(|| ledger.state.ready(thread)).flatten() else {
+                continue;
+            };
+            if is_early(&event) {
+                (rank.0, rank.1) =
+                    if event.op == Op::Quit { (2, 0) } else { (1, ledger.due_at(thread)) };
+            }
+            if is_better(rank) {
+                best = Some((rank, event));
+            }
+        }
+        best.map(|best| best.1)
     }
 
     /// The event with a random one of its choices.

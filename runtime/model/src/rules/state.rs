@@ -125,7 +125,7 @@ impl State {
         illegal(misuse)
     }
 
-    #[inline]
+    #[inline(always)]
     fn admits(&self, thread: ThreadId, op: Op) -> Verdict {
         match (op, op.object()) {
             (Op::Cond(Phase::Relock, condvar, ..), _)
@@ -298,10 +298,9 @@ impl State {
     /// The event that granting the thread a permit would complete, if it is ready.
     #[inline]
     pub fn ready(&self, thread: ThreadId) -> Option<Event> {
-        match self.status(thread) {
-            Status::Ready(request) => Some(self.resolve(thread, request)),
-            _ => None,
-        }
+        let request = self.request(thread).filter(|_| self.life(thread) == Life::Alive)?;
+        let is_blocked = matches!(self.admits(thread, request.op), Err(Refusal::Blocked(_)));
+        (!is_blocked).then(|| self.resolve(thread, request))
     }
 
     pub fn threads(&self) -> impl ExactSizeIterator<Item = ThreadId> + Clone + use<> {

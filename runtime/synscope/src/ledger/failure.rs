@@ -1,6 +1,6 @@
 //! Which failure of a run is its first.
 
-use synscope_model::{End, Outcome, Record, Status, ThreadId};
+use synscope_model::{End, Outcome, Record, ThreadId};
 
 use super::Ledger;
 
@@ -24,7 +24,7 @@ impl Ledger {
     /// Looks for a cycle of owners through a thread that has just blocked. Returns whether it is
     /// the run's first.
     pub fn note_cycle(&mut self, thread: ThreadId) -> bool {
-        if self.cycle_at.is_some() || !matches!(self.state.status(thread), Status::Blocked(..)) {
+        if self.cycle_at.is_some() {
             return false;
         }
         let Some(cycle) = self.state.owner_cycle(thread) else { return false };
