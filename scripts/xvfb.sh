@@ -4,7 +4,8 @@
 work=$(mktemp -d)
 export SYNSCOPE_HOME=$work/home
 unset WAYLAND_DISPLAY
-Xvfb -displayfd 3 -screen 0 "${WIDTH}x${HEIGHT}x24" -nolisten tcp 3>"$work/display" 2>/dev/null &
+# Without -noreset, the server restarts whenever a poll was its only client, and refuses the window.
+Xvfb -displayfd 3 -screen 0 "${WIDTH}x${HEIGHT}x24" -nolisten tcp -noreset 3>"$work/display" 2>/dev/null &
 server=$!
 debugger=
 trap 'kill $debugger $server 2>/dev/null || true; wait; rm -rf "$work"' EXIT
