@@ -53,12 +53,31 @@ pub fn open(environment: Environment, opening: Opening) -> anyhow::Result<()> {
     let create: eframe::AppCreator<'_> =
         Box::new(|context| Ok(Box::new(App::new(&context.egui_ctx, environment, opening))));
     eframe::run_native("Synscope", options, create).map_err(|error| {
-        anyhow::anyhow!("cannot open the window on this display ({error}). {WITHOUT_A_WINDOW}")
+        let cause = without_source_place(&error.to_string()).to_owned();
+        anyhow::anyhow!("cannot open the window on this display ({cause}). {WITHOUT_A_WINDOW}")
     })
+}
+
+/// winit begins its errors with a place in its own source, as it was where Synscope was built.
+fn without_source_place(error: &str) -> &str {
+    let after_file = error.split_once(".rs:").and_then(|(_, rest)| rest.split_once(": "));
+    after_file.map_or(error, |(_line, cause)| cause)
 }
 
 impl eframe::App for App {
     fn ui(&mut self, ui: &mut egui::Ui, _frame: &mut eframe::Frame) {
         self.show(ui);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::without_source_place;
+
+    #[test]
+    fn a_display_error_keeps_only_its_cause() {
+        let placed = "winit EventLoopError: os error at winit/src/mod.rs:788: No X server: refused";
+        assert_eq!(without_source_place(placed), "No X server: refused");
+        assert_eq!(without_source_place("glutin error: no config"), "glutin error: no config");
     }
 }
