@@ -327,6 +327,20 @@ fn a_spin_on_a_plain_variable_is_diagnosed_and_hangs_nothing() {
 }
 
 #[test]
+fn a_replay_allows_more_or_fewer_sleeps_than_its_trace_has() {
+    let bench = habits();
+    let set_naps = |naps: usize| std::fs::write(bench.path("naps"), naps.to_string()).unwrap();
+    for (recorded_naps, replayed_naps) in [(0, 2), (1, 3), (3, 1), (2, 0)] {
+        set_naps(recorded_naps);
+        let recorded = bench.run("synscope record --json -o run.syn -- ./habits naps");
+        // Two spawns, two joins and a quit; each worker naps before and after a lock and an unlock.
+        assert_eq!(recorded.json()["events"], 5 + 2 * (2 + 2 * recorded_naps));
+        set_naps(replayed_naps);
+        assert_replays(&bench, &recorded, 2);
+    }
+}
+
+#[test]
 fn a_program_that_never_ends_still_gives_up_its_deadlock() {
     let found = habits().run("synscope explore --json --max-steps 2000 -- ./habits endless").json();
     assert!(found["deadlocks"] != 0 && found["exhausted"] == false, "{found}");

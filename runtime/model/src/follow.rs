@@ -153,9 +153,20 @@ impl Follower {
         Some(Event { way, ..live }).filter(|&event| event == live || state.allows_way(event))
     }
 
+    fn planned_thread(&self, live: ThreadId) -> Option<ThreadId> {
+        self.plan.catalog().threads().nth(*self.threads.planned_of.get(&live)?)
+    }
+
+    /// Whether the trace has a live thread's end next.
+    pub fn foresees_end(&self, thread: ThreadId, state: &State) -> bool {
+        self.planned_thread(thread).map(|planned| self.plan.thread(planned)).is_some_and(|log| {
+            log.end.is_some() && log.events.len() == state.completed(thread) as usize
+        })
+    }
+
     /// The operation that the trace has next for a live thread.
     pub fn foresee(&self, thread: ThreadId, state: &State) -> Option<Op> {
-        let planned = self.plan.catalog().threads().nth(*self.threads.planned_of.get(&thread)?)?;
+        let planned = self.planned_thread(thread)?;
         let done = state.completed(thread) as usize;
         match self.plan.thread(planned).events.get(done) {
             Some(&event) => Some(self.plan[event].op),

@@ -14,6 +14,7 @@ use crate::{
     ask::{Ask, Effect},
     caller::Caller,
     context::{self, Context},
+    controller::NextSleep,
     handle::kept_name,
     panics,
 };
@@ -126,6 +127,40 @@ pub fn perform(
     place: &'static Place,
     op: Op,
     timing: Timing,
+    effect: impl FnMut(),
+) -> Result<(Way, u64), Over> {
+    make_up_sleeps(place)?;
+    request(place, op, timing, effect)
+}
+
+/// The calling thread has slept. A loop that looks at plain memory between its sleeps goes round
+/// as often as timing has it, so in a replay a sleep that the trace lacks is no event.
+pub fn sleep(place: &'static Place, timing: Timing) -> Result<(), Over> {
+    match next_sleep() {
+        NextSleep::RuledOut => poll(place),
+        NextSleep::Planned | NextSleep::Open => request(place, Op::Sleep, timing, || ()).map(drop),
+    }
+}
+
+/// A thread that leaves such a loop sooner than it did in the trace has the remaining sleeps now.
+fn make_up_sleeps(place: &'static Place) -> Result<(), Over> {
+    while next_sleep() == NextSleep::Planned {
+        request(place, Op::Sleep, Timing::default(), || ())?;
+    }
+    Ok(())
+}
+
+fn next_sleep() -> NextSleep {
+    match context::current() {
+        Some(Context::Seated(seat)) => seat.next_sleep(),
+        _ => NextSleep::Open,
+    }
+}
+
+fn request(
+    place: &'static Place,
+    op: Op,
+    timing: Timing,
     mut effect: impl FnMut(),
 ) -> Result<(Way, u64), Over> {
     let mut effect = || {
@@ -164,7 +199,8 @@ pub fn spawn(
 }
 
 /// The calling thread is about to end, or to end the process. Closes a spin that it has left.
-pub fn wind_up() -> Result<(), Over> {
+pub fn wind_up(place: &'static Place) -> Result<(), Over> {
+    make_up_sleeps(place)?;
     context::wind_up();
     go_on()
 }

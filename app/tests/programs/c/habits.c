@@ -30,6 +30,13 @@ static int add(pthread_mutex_t *lock, int amount) {
 
 static int recurse(volatile int depth) { return depth < 0 ? 0 : recurse(depth + 1) + depth; }
 
+/* A file is not made to repeat, so it can stand for the timing of a loop that polls. */
+static void nap_as_told(void) {
+    FILE *file = fopen("naps", "r");
+    for (int naps = fgetc(file) - '0'; naps > 0; naps--) usleep(100);
+    fclose(file);
+}
+
 void *worker(void *argument) {
     if (is("unjoined")) assert(add(locks, 1) == 1);
     if (is("segfault") && add(locks, 1) == 2) *(volatile int *)argument = 1;
@@ -40,6 +47,7 @@ void *worker(void *argument) {
     if (is("racy")) add(locks, 1);
     if (is("spin") || is("spin-for-ever")) while (!flag) {}
     if (is("poll") || is("poll-for-ever")) while (!flag) usleep(100);
+    if (is("naps")) nap_as_told(), add(locks, 1), nap_as_told();
     if (is("cancel")) pause();
     while (is("stop-flag") && !flag) assert(add(locks, 1) < 7), usleep(20000);
     while (is("retry") && pthread_mutex_trylock(locks) != 0) usleep(100);

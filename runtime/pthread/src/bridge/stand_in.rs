@@ -134,11 +134,11 @@ impl StandIn {
                 ));
                 Ok(0)
             }
-            Call::Sleep => foreign::perform(self.place, Op::Sleep, self.timing(), || ()).map(|_| 0),
+            Call::Sleep => foreign::sleep(self.place, self.timing()).map(|()| 0),
             Call::End => Err(self.end()?),
             Call::Exit => Err(self.exit()?),
             Call::Crash => {
-                foreign::wind_up()?;
+                foreign::wind_up(self.place)?;
                 let message = Some(self.slot.text.read()).filter(|text| !text.is_empty());
                 Err(self.crash(Death::Signal(self.arg(0) as i32), message))
             }
@@ -201,7 +201,7 @@ impl StandIn {
     }
 
     fn end(&mut self) -> Result<Over, Over> {
-        foreign::wind_up()?;
+        foreign::wind_up(self.place)?;
         self.last_clock.store(self.slot.clock.load(SeqCst), SeqCst);
         self.slot.is_used.store(0, SeqCst);
         if self.run.threads_alive.fetch_sub(1, SeqCst) == 1 {

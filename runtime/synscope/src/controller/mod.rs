@@ -34,6 +34,14 @@ use crate::{
     spin::Rereads,
 };
 
+/// What the trace that is being replayed says of a sleep as a thread's next event.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum NextSleep {
+    Planned,
+    RuledOut,
+    Open,
+}
+
 /// Every scheduling choice is made behind this trait.
 pub(crate) trait Scheduler: Send {
     /// A running thread has made a request or has ended.
@@ -51,6 +59,10 @@ pub(crate) trait Scheduler: Send {
     /// waiting, as the others will run meanwhile. If not, it has to ask to yield.
     fn lets_poll(&mut self, _floor: &mut Floor, _thread: ThreadId) -> (bool, Progress) {
         (true, Progress::GoesOn)
+    }
+
+    fn next_sleep(&self, _ledger: &Ledger, _thread: ThreadId) -> NextSleep {
+        NextSleep::Open
     }
 
     /// Whether a thread may be waiting for the user, who types or looks at it in gdb.

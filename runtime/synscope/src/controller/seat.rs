@@ -9,7 +9,7 @@ use std::{
 
 use synscope_model::{End, Op, Patience, ThreadId};
 
-use super::{Controller, Core, Progress, gate::Gate};
+use super::{Controller, Core, NextSleep, Progress, gate::Gate};
 use crate::{
     ask::Ask,
     context::{self, Attempt, Context},
@@ -168,6 +168,11 @@ impl Seat {
             progress
         });
         may
+    }
+
+    pub fn next_sleep(&self) -> NextSleep {
+        let core = self.controller.lock();
+        core.scheduler.next_sleep(&core.floor.ledger, self.thread)
     }
 
     pub(super) fn end(&self, how: End) {
