@@ -341,6 +341,17 @@ fn a_replay_allows_more_or_fewer_sleeps_than_its_trace_has() {
 }
 
 #[test]
+fn a_nameless_object_is_called_the_same_when_another_thread_asks_for_it_first() {
+    let bench = habits();
+    // While this file is there, main lets a worker be the first.
+    std::fs::write(bench.path("late"), "").unwrap();
+    let recorded = bench.run("synscope record --json -o run.syn -- ./habits first-use");
+    assert_eq!(recorded.json()["outcome"], "completed");
+    std::fs::remove_file(bench.path("late")).unwrap();
+    assert_replays(&bench, &recorded, 2);
+}
+
+#[test]
 fn a_program_that_never_ends_still_gives_up_its_deadlock() {
     let found = habits().run("synscope explore --json --max-steps 2000 -- ./habits endless").json();
     assert!(found["deadlocks"] != 0 && found["exhausted"] == false, "{found}");

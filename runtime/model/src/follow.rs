@@ -3,8 +3,8 @@
 use std::{collections::HashMap, hash::Hash};
 
 use crate::{
-    Catalog, ConditionId, Divergence, Event, EventId, ObjectId, Op, Origin, Place, State, Status,
-    ThreadId, Trace, Way, words::phrase,
+    Catalog, ConditionId, Divergence, Event, EventId, ObjectId, ObjectKind, Op, Origin, Place,
+    State, Status, ThreadId, Trace, Way, words::phrase,
 };
 
 /// A one-to-one match between the trace's ids and the live run's, made at first use. That holds
@@ -176,6 +176,19 @@ impl Follower {
                 .filter(|_| done == self.plan.thread(planned).events.len())
                 .map(|request| request.op),
         }
+    }
+
+    /// Where the trace first saw the object of this kind that a live thread is about to use.
+    pub fn foresee_origin(
+        &self,
+        thread: ThreadId,
+        state: &State,
+        kind: ObjectKind,
+    ) -> Option<&Place> {
+        let (next, plan) = (self.foresee(thread, state)?, self.plan.catalog());
+        let mut objects = [next.object(), next.second_object()].into_iter().flatten();
+        let object = objects.find(|&object| plan[object].kind == kind)?;
+        Some(&plan[plan[object].origin.place])
     }
 
     fn matches(&mut self, planned: Event, live: Event, catalog: &Catalog) -> bool {

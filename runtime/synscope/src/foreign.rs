@@ -102,6 +102,13 @@ pub fn declare(
     birth: Option<u32>,
     place: &'static Place,
 ) -> ObjectId {
+    // It is named for the line that asks first, and in a replay another thread may be the first.
+    let planned = match context::current() {
+        Some(Context::Seated(seat)) if name.is_empty() && birth.is_some() => {
+            seat.planned_origin(kind)
+        }
+        _ => None,
+    };
     context::with_ledger(|ledger, maker| {
         let (parent, birth) =
             birth.map_or_else(|| (Some(maker), ledger.next_birth(maker)), |birth| (None, birth));
@@ -109,7 +116,10 @@ pub fn declare(
             name: kept_name(name),
             parent,
             birth,
-            place: ledger.place(Caller::Foreign(place)),
+            place: match planned {
+                Some(planned) => ledger.recorded_place(planned),
+                None => ledger.place(Caller::Foreign(place)),
+            },
             twin: None,
         };
         ledger.declare_object(origin, kind, None)

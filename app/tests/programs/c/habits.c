@@ -48,6 +48,7 @@ void *worker(void *argument) {
     if (is("spin") || is("spin-for-ever")) while (!flag) {}
     if (is("poll") || is("poll-for-ever")) while (!flag) usleep(100);
     if (is("naps")) nap_as_told(), add(locks, 1), nap_as_told();
+    if (is("first-use")) add(locks, 1), add(&((struct table *)argument)->lock, 1), flag = 1;
     if (is("cancel")) pause();
     while (is("stop-flag") && !flag) assert(add(locks, 1) < 7), usleep(20000);
     while (is("retry") && pthread_mutex_trylock(locks) != 0) usleep(100);
@@ -85,9 +86,12 @@ int main(int words, char **word) {
         table = malloc(sizeof *table);
         pthread_mutex_init(&table->lock, NULL);
     }
+    if (is("first-use")) table = calloc(1, sizeof *table);
     for (int i = 0; i < workers; i++) pthread_create(&threads[i], NULL, worker, is("endless") && i ? threads : (void *)table);
     if (is("unjoined")) return 0;
     if (is("stop-flag")) usleep(atoi(word[2])), flag = 1;
+    while (is("first-use") && access("late", F_OK) == 0 && !flag) {}
+    if (is("first-use")) pthread_mutex_lock(&table->lock), pthread_mutex_unlock(&table->lock);
     if (is("alarm")) alarm(100);
     while (is("idle")) sleep(1);
     if (is("cancel")) pthread_cancel(threads[0]);

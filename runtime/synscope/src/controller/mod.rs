@@ -24,7 +24,7 @@ pub(crate) use leash::Leash;
 pub(crate) use parallel::Parallel;
 pub(crate) use seat::Seat;
 pub(crate) use serial::{Serial, Tail};
-use synscope_model::{Death, End, Outcome, PlaceId, ThreadId, link::Order};
+use synscope_model::{Death, End, Follower, Outcome, PlaceId, ThreadId, link::Order};
 
 use crate::{
     caller::Caller,
@@ -59,6 +59,11 @@ pub(crate) trait Scheduler: Send {
     /// waiting, as the others will run meanwhile. If not, it has to ask to yield.
     fn lets_poll(&mut self, _floor: &mut Floor, _thread: ThreadId) -> (bool, Progress) {
         (true, Progress::GoesOn)
+    }
+
+    /// What follows the trace that is being replayed, if there is one.
+    fn follower(&self) -> Option<&Follower> {
+        None
     }
 
     fn next_sleep(&self, _ledger: &Ledger, _thread: ThreadId) -> NextSleep {

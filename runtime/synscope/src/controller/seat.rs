@@ -7,7 +7,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use synscope_model::{End, Op, Patience, ThreadId};
+use synscope_model::{End, ObjectKind, Op, Patience, Place, ThreadId};
 
 use super::{Controller, Core, NextSleep, Progress, gate::Gate};
 use crate::{
@@ -168,6 +168,15 @@ impl Seat {
             progress
         });
         may
+    }
+
+    /// See [`Follower::foresee_origin`](synscope_model::Follower::foresee_origin).
+    pub fn planned_origin(&self, kind: ObjectKind) -> Option<Place> {
+        let core = self.controller.lock();
+        core.scheduler
+            .follower()?
+            .foresee_origin(self.thread, &core.floor.ledger.state, kind)
+            .cloned()
     }
 
     pub fn next_sleep(&self) -> NextSleep {

@@ -278,6 +278,10 @@ impl Scheduler for Serial {
         (true, self.advance(floor))
     }
 
+    fn follower(&self) -> Option<&Follower> {
+        Some(&self.follower)
+    }
+
     fn next_sleep(&self, ledger: &Ledger, thread: ThreadId) -> NextSleep {
         match self.follower.foresee(thread, &ledger.state) {
             Some(Op::Sleep) => NextSleep::Planned,

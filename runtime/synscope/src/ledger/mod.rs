@@ -13,8 +13,8 @@ use std::{
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use synscope_model::{
-    Catalog, ConditionId, End, ObjectId, ObjectKind, OpRecord, Origin, Outcome, PlaceId, Record,
-    Remark, State, ThreadId,
+    Catalog, ConditionId, End, ObjectId, ObjectKind, OpRecord, Origin, Outcome, Place, PlaceId,
+    Record, Remark, State, ThreadId,
 };
 
 use crate::{
@@ -154,13 +154,18 @@ impl Ledger {
     }
 
     pub fn place(&mut self, caller: Caller) -> PlaceId {
-        *self.places.entry(caller.address()).or_insert_with(|| {
-            let id = self.catalog.add_place(caller.place());
-            if let Some(journal) = &mut self.journal {
-                journal.append(&Record::place(&self.catalog, id));
-            }
-            id
-        })
+        *self
+            .places
+            .entry(caller.address())
+            .or_insert_with(|| add_place(&mut self.catalog, &mut self.journal, caller.place()))
+    }
+
+    /// As `place`, for one that a trace gives.
+    pub fn recorded_place(&mut self, place: Place) -> PlaceId {
+        match self.catalog.places().iter().position(|known| *known == place) {
+            Some(index) => PlaceId::at(index),
+            None => add_place(&mut self.catalog, &mut self.journal, place),
+        }
     }
 
     pub fn declare_thread(
@@ -282,4 +287,12 @@ impl Ledger {
 
 fn take_next(counter: &mut u32) -> u32 {
     std::mem::replace(counter, counter.wrapping_add(1))
+}
+
+fn add_place(catalog: &mut Catalog, journal: &mut Option<Journal>, place: Place) -> PlaceId {
+    let id = catalog.add_place(place);
+    if let Some(journal) = journal {
+        journal.append(&Record::place(catalog, id));
+    }
+    id
 }
