@@ -24,6 +24,11 @@ fn processes_in(bench: &Bench) -> Vec<(u32, String)> {
     fs::read_dir("/proc").unwrap().flatten().filter_map(describe).collect()
 }
 
+/// Not the guardian, which until its `exec` has the debugger's command line.
+fn is_a_program(line: &str) -> bool {
+    line.starts_with("./habits") || matches!(line.split('\0').nth(1), Some("run-sample" | "run-c"))
+}
+
 fn kill(pid: u32) {
     // SAFETY: the call takes two integers.
     unsafe { libc::kill(pid as i32, libc::SIGKILL) };
@@ -49,10 +54,8 @@ fn whoever_is_killed_and_whenever_no_process_is_left_and_every_trace_opens() {
         let mut command = bench.command(&format!("synscope {}", commands[round % commands.len()]));
         let mut debugger = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
         some_moment(&mut random);
-        let programs: Vec<_> = processes_in(&bench)
-            .into_iter()
-            .filter(|(pid, line)| *pid != debugger.id() && !line.contains("guardian"))
-            .collect();
+        let programs: Vec<_> =
+            processes_in(&bench).into_iter().filter(|(_, line)| is_a_program(line)).collect();
         kill(
             random
                 .choice(&programs)
