@@ -14,9 +14,9 @@ use crate::{
     ask::{Ask, Effect},
     caller::Caller,
     context::{self, Context},
-    controller::NextSleep,
     handle::kept_name,
     panics,
+    spin::Rereads,
 };
 
 pub use crate::controller::wait_briefly;
@@ -104,9 +104,11 @@ pub fn declare(
 ) -> ObjectId {
     // It is named for the line that asks first, and in a replay another thread may be the first.
     let planned = match context::current() {
-        Some(Context::Seated(seat)) if name.is_empty() && birth.is_some() => {
-            seat.planned_origin(kind)
-        }
+        Some(Context::Seated(seat)) if name.is_empty() && birth.is_some() => seat
+            .with_plan(|follower, ledger| {
+                follower.foresee_origin(seat.thread, &ledger.state, kind).cloned()
+            })
+            .flatten(),
         _ => None,
     };
     context::with_ledger(|ledger, maker| {
@@ -160,11 +162,25 @@ fn make_up_sleeps(place: &'static Place) -> Result<(), Over> {
     Ok(())
 }
 
+/// What the trace that is being replayed says of a sleep as the calling thread's next event.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum NextSleep {
+    Planned,
+    RuledOut,
+    Open,
+}
+
 fn next_sleep() -> NextSleep {
-    match context::current() {
-        Some(Context::Seated(seat)) => seat.next_sleep(),
-        _ => NextSleep::Open,
-    }
+    let Some(Context::Seated(seat)) = context::current() else { return NextSleep::Open };
+    seat.with_plan(|follower, ledger| match follower.foresee(seat.thread, &ledger.state) {
+        Some(Op::Sleep) => NextSleep::Planned,
+        _ if ledger.events >= follower.plan().len() => NextSleep::Open,
+        // The sleeps within a spin are counted among its re-reads.
+        Some(next) if Rereads::before(next).is_some() => NextSleep::Open,
+        None if !follower.foresees_end(seat.thread, &ledger.state) => NextSleep::Open,
+        _ => NextSleep::RuledOut,
+    })
+    .unwrap_or(NextSleep::Open)
 }
 
 fn request(

@@ -34,14 +34,6 @@ use crate::{
     spin::Rereads,
 };
 
-/// What the trace that is being replayed says of a sleep as a thread's next event.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum NextSleep {
-    Planned,
-    RuledOut,
-    Open,
-}
-
 /// Every scheduling choice is made behind this trait.
 pub(crate) trait Scheduler: Send {
     /// A running thread has made a request or has ended.
@@ -64,10 +56,6 @@ pub(crate) trait Scheduler: Send {
     /// What follows the trace that is being replayed, if there is one.
     fn follower(&self) -> Option<&Follower> {
         None
-    }
-
-    fn next_sleep(&self, _ledger: &Ledger, _thread: ThreadId) -> NextSleep {
-        NextSleep::Open
     }
 
     /// Whether a thread may be waiting for the user, who types or looks at it in gdb.

@@ -7,9 +7,9 @@ use std::{
     time::{Duration, Instant},
 };
 
-use synscope_model::{End, ObjectKind, Op, Patience, Place, ThreadId};
+use synscope_model::{End, Follower, Op, Patience, ThreadId};
 
-use super::{Controller, Core, NextSleep, Progress, gate::Gate};
+use super::{Controller, Core, Progress, gate::Gate};
 use crate::{
     ask::Ask,
     context::{self, Attempt, Context},
@@ -170,18 +170,14 @@ impl Seat {
         may
     }
 
-    /// See [`Follower::foresee_origin`](synscope_model::Follower::foresee_origin).
-    pub fn planned_origin(&self, kind: ObjectKind) -> Option<Place> {
+    /// Looks ahead in the trace that is being replayed, if there is one.
+    pub fn with_plan<T>(&self, read: impl FnOnce(&Follower, &Ledger) -> T) -> Option<T> {
+        // A recording has none, and its threads should not queue for the lock to learn that.
+        if self.controller.keeps_time {
+            return None;
+        }
         let core = self.controller.lock();
-        core.scheduler
-            .follower()?
-            .foresee_origin(self.thread, &core.floor.ledger.state, kind)
-            .cloned()
-    }
-
-    pub fn next_sleep(&self) -> NextSleep {
-        let core = self.controller.lock();
-        core.scheduler.next_sleep(&core.floor.ledger, self.thread)
+        Some(read(core.scheduler.follower()?, &core.floor.ledger))
     }
 
     pub(super) fn end(&self, how: End) {

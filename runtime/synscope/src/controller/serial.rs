@@ -9,7 +9,7 @@ use synscope_model::{
     search::Script,
 };
 
-use super::{Floor, Leash, NextSleep, Progress, Scheduler};
+use super::{Floor, Leash, Progress, Scheduler};
 use crate::{
     ledger::Ledger,
     policy::{self, Policy},
@@ -280,17 +280,6 @@ impl Scheduler for Serial {
 
     fn follower(&self) -> Option<&Follower> {
         Some(&self.follower)
-    }
-
-    fn next_sleep(&self, ledger: &Ledger, thread: ThreadId) -> NextSleep {
-        match self.follower.foresee(thread, &ledger.state) {
-            Some(Op::Sleep) => NextSleep::Planned,
-            _ if ledger.events >= self.follower.plan().len() => NextSleep::Open,
-            // The sleeps within a spin are counted among its re-reads.
-            Some(next) if Rereads::before(next).is_some() => NextSleep::Open,
-            None if !self.follower.foresees_end(thread, &ledger.state) => NextSleep::Open,
-            _ => NextSleep::RuledOut,
-        }
     }
 
     fn timed_out(&mut self, floor: &mut Floor, _quitter: ThreadId) -> Progress {
