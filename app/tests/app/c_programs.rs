@@ -389,7 +389,9 @@ fn the_window_steps_and_forks_a_c_program_beside_its_source() {
         .drag("Request: philosopher#5,", "Event 10:")
         .press(Key::F5)
         .settle()
-        .sees("The run completed");
+        .sees("The run completed")
+        .sees("ended the process;");
+    assert!(!window.has("running its own code"));
 }
 
 #[test]

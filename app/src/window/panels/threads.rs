@@ -46,6 +46,12 @@ impl Threads {
     }
 }
 
+/// The rules know nothing of processes, and so take such a thread to be running still.
+fn has_ended_the_process(desk: &Desk<'_>, thread: ThreadId) -> bool {
+    let end = desk.trace.thread(thread).end.as_ref();
+    desk.position() == desk.trace.len() && end.is_some_and(|end| end.death().is_some())
+}
+
 fn row(ui: &mut Ui, desk: &mut Desk<'_>, thread: ThreadId, rect: Rect) {
     let (palette, catalog, name) = (desk.palette, desk.catalog(), &desk.names()[thread]);
     let is_busy = desk.session.activity() == Activity::InOwnCode(thread);
@@ -55,6 +61,9 @@ fn row(ui: &mut Ui, desk: &mut Desk<'_>, thread: ThreadId, rect: Rect) {
             (format!("wants to {}", phrase::action(catalog, request.op)), palette.text)
         }
         Status::Blocked(..) => (blocked(desk, thread).unwrap_or_default(), palette.danger),
+        Status::Running if has_ended_the_process(desk, thread) => {
+            ("ended the process".to_owned(), palette.faint)
+        }
         // Threads run one at a time, and a step can set two of them running.
         Status::Running
             if !is_busy && matches!(desk.session.activity(), Activity::InOwnCode(_)) =>
