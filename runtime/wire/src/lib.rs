@@ -8,6 +8,7 @@
 #![warn(missing_docs)]
 
 mod connection;
+mod decode;
 mod front_end;
 mod host;
 mod line;

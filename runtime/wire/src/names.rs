@@ -2,7 +2,7 @@
 
 use std::{
     collections::{HashMap, HashSet},
-    sync::Arc,
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
 };
 
 use synscope_bridge::{FrontEndError, ObjectIdentity, ObjectKey, ObjectRef, Value, Variable};
@@ -31,6 +31,16 @@ pub struct Names {
     objects: HashMap<u64, (ObjectKind, ObjectIdentity)>,
     contents: HashMap<u64, String>,
     blocks: HashMap<u64, Block>,
+}
+
+/// The names, which all the threads of a host add to.
+#[derive(Default)]
+pub struct SharedNames(Mutex<Names>);
+
+impl SharedNames {
+    pub fn lock(&self) -> MutexGuard<'_, Names> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
 /// Reads a block and an index.
