@@ -73,9 +73,8 @@ impl Build<'_> {
         let rule = scratch.path().join("inputs.d");
         let first = self.compile(family, standard, draft, &rule)?;
         if !first.has_succeeded && !self.compile(family, Some(older), draft, &rule)?.has_succeeded {
-            let (name, diagnostics) =
-                (self.source.name.to_owned(), Diagnostic::all_in(&first.text));
-            return Err(BuildError::Rejected { name, text: first.text, diagnostics });
+            let diagnostics = Diagnostic::all_in(&first.text);
+            return Err(self.source.rejected(first.text, diagnostics));
         }
         tracing::info!(source = self.source.name, said = first.text, "built a program");
         let rule = fs::read_to_string(&rule).map_err(trouble_in(draft))?;

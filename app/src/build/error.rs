@@ -1,6 +1,6 @@
 //! Why a source gave no program.
 
-use std::{io, path::PathBuf};
+use std::{io, path::PathBuf, process::ExitStatus};
 
 use super::{diagnostic::Diagnostic, language::Language};
 
@@ -12,6 +12,8 @@ pub enum BuildError {
     NoCompiler { language: Language, missing: String, advice: &'static str },
     #[error("cannot use `{compiler}` as the compiler: {cause}")]
     Unusable { compiler: String, cause: String },
+    #[error("`{tool}` did not finish: it ended with {status}\n{}", text.trim_end())]
+    Killed { tool: String, status: ExitStatus, text: String },
     /// `text` is all that the compiler printed, and `diagnostics` are those of its messages that
     /// name a line.
     #[error("`{name}` does not compile:\n{}", text.trim_end())]

@@ -11,6 +11,7 @@ mod c;
 mod cache;
 mod compiler;
 mod diagnostic;
+mod encoding;
 mod error;
 mod java;
 mod language;

@@ -40,5 +40,5 @@ pub fn text_of(file: &Path) -> Option<String> {
     file.metadata().ok().filter(|found| found.is_file() && found.len() <= LARGEST)?;
     let mut bytes = Vec::new();
     File::open(file).ok()?.take(LARGEST).read_to_end(&mut bytes).ok()?;
-    Some(String::from_utf8_lossy(&bytes).into_owned())
+    Some(synscope_model::text::of_file(&bytes))
 }

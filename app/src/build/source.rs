@@ -4,7 +4,12 @@ use std::{fs::File, io, path::Path};
 
 use synscope_model::CargoChoice;
 
-use super::{error::BuildError, language::Language};
+use super::{
+    diagnostic::{Diagnostic, Severity},
+    encoding::Encoding,
+    error::BuildError,
+    language::Language,
+};
 
 /// A source file or a project, as a command names it.
 #[derive(Clone, Copy, Debug, Hash)]
@@ -20,6 +25,29 @@ pub struct Source<'a> {
 }
 
 impl Source<'_> {
+    /// The compiler's refusal. If a file's encoding is to blame, that comes first, since a compiler
+    /// only complains of single characters.
+    pub(super) fn rejected(
+        &self,
+        mut text: String,
+        mut diagnostics: Vec<Diagnostic>,
+    ) -> BuildError {
+        let first_error = diagnostics.iter().find(|it| it.severity == Severity::Error);
+        let culprit =
+            [self.name].into_iter().chain(first_error.map(|it| &*it.file)).find_map(|file| {
+                Some((
+                    file.to_owned(),
+                    Encoding::of(&self.folder.join(file)).obstacle(self.language)?,
+                ))
+            });
+        if let Some((file, cause)) = culprit {
+            text = format!("{file}: {cause}.\n{text}");
+            let (severity, message) = (Severity::Error, cause.to_owned());
+            diagnostics = vec![Diagnostic { file, line: 1, column: None, severity, message }];
+        }
+        BuildError::Rejected { name: self.name.to_owned(), text, diagnostics }
+    }
+
     pub(super) fn ensure_readable(&self) -> Result<(), BuildError> {
         let path = self.folder.join(self.name);
         let open = || match path.metadata()?.is_file() {

@@ -2,7 +2,7 @@
 
 use std::{
     io::{self, Read},
-    process::{Command, Stdio},
+    process::{Command, ExitStatus, Stdio},
 };
 
 use crossbeam_channel::{bounded, select};
@@ -19,12 +19,25 @@ pub struct Finished {
 
 pub fn run(command: Command, control: &Control) -> Result<Finished, BuildError> {
     let compiler = command.get_program().to_string_lossy().into_owned();
-    run_in_group(command, control)
-        .map_err(|cause| BuildError::Unusable { compiler, cause: cause.to_string() })?
-        .ok_or(BuildError::Cancelled)
+    let (status, mut text) = match run_in_group(command, control) {
+        Ok(ended) => ended.ok_or(BuildError::Cancelled)?,
+        Err(cause) => return Err(BuildError::Unusable { compiler, cause: cause.to_string() }),
+    };
+    // A refusal leads to a second try with other flags, whose result the cache would keep. A
+    // compiler that was killed, as for lack of memory, has refused nothing.
+    if status.code().is_none() {
+        return Err(BuildError::Killed { tool: compiler, status, text });
+    }
+    if text.is_empty() && !status.success() {
+        text = format!("It printed nothing, and ended with {status}.");
+    }
+    Ok(Finished { has_succeeded: status.success(), text })
 }
 
-fn run_in_group(mut command: Command, control: &Control) -> io::Result<Option<Finished>> {
+fn run_in_group(
+    mut command: Command,
+    control: &Control,
+) -> io::Result<Option<(ExitStatus, String)>> {
     let ((mut reader, writer), group) = (io::pipe()?, Group::new()?);
     command.stdin(Stdio::null()).stdout(writer.try_clone()?).stderr(writer);
     let mut process = group.spawn(command, &[])?;
@@ -42,9 +55,5 @@ fn run_in_group(mut command: Command, control: &Control) -> io::Result<Option<Fi
     }
     let status = process.wait()?;
     let bytes = output.join().map_err(|_| io::Error::other("its output was lost"))??;
-    let mut text = String::from_utf8_lossy(&bytes).into_owned();
-    if text.is_empty() && !status.success() {
-        text = format!("It printed nothing, and ended with {status}.");
-    }
-    Ok(Some(Finished { has_succeeded: status.success(), text }))
+    Ok(Some((status, String::from_utf8_lossy(&bytes).into_owned())))
 }

@@ -1,11 +1,11 @@
 //! The command line's grammar.
 
-use std::{ffi::OsString, path::PathBuf};
+use std::{ffi::OsString, path::PathBuf, time::Duration};
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use synscope_model::{MOST_EVENTS, search::Settings};
 
-use super::{liveness::LivenessArgs, target_args::TargetArgs};
+use super::{liveness::LivenessArgs, seconds, target_args::TargetArgs};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -242,8 +242,8 @@ pub struct ExploreArgs {
     #[arg(long, value_name = "N")]
     pub max_runs: Option<u64>,
     /// Stop after this long
-    #[arg(long, value_name = "S")]
-    pub max_seconds: Option<f64>,
+    #[arg(long, value_name = "S", value_parser = seconds::parse)]
+    pub max_seconds: Option<Duration>,
     /// A run with more events than this counts as a failure [default: a long run is no failure]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=MOST_EVENTS as u64))]
     pub max_steps: Option<u64>,
@@ -323,8 +323,8 @@ pub struct MutateArgs {
     #[arg(long, value_name = "PERCENT", value_parser = clap::value_parser!(u8).range(0..=100))]
     pub min_score: Option<u8>,
     /// Stop each search after this long
-    #[arg(long, value_name = "S", default_value_t = 10.0)]
-    pub max_seconds: f64,
+    #[arg(long, value_name = "S", default_value = "10", value_parser = seconds::parse)]
+    pub max_seconds: Duration,
     /// Stop each search and each check after this many runs [default for a check: 5000]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     pub max_runs: Option<u64>,

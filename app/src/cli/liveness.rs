@@ -5,21 +5,19 @@ use std::{
     time::{Duration, Instant},
 };
 
-use anyhow::Context as _;
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::{Value, json};
 use synscope_model::{
     ExitStatus, Trace,
     liveness::{Finding, Limits, Report},
-    search::{Conclusion, Verdict},
     words::{cycle, phrase, report},
 };
 
 use super::{
     context::{Context, interruptible},
     files::{ensure_folder, save_numbered},
-    summary,
+    seconds, summary,
     target_args::TargetArgs,
 };
 use crate::{
@@ -33,11 +31,11 @@ pub struct LivenessArgs {
     #[arg(long, value_name = "DIR", default_value = "synscope-failures")]
     out: PathBuf,
     /// Stop at this many states. A million take some hundreds of megabytes
-    #[arg(long, value_name = "N", default_value_t = Limits::default().states as u64, value_parser = clap::value_parser!(u64).range(1..=100_000_000))]
+    #[arg(long, value_name = "N", default_value_t = Limits::default().states as u64, value_parser = clap::value_parser!(u64).range(1..=Limits::MOST_STATES as u64))]
     max_states: u64,
     /// Stop building the graph after this long
-    #[arg(long, value_name = "SECONDS")]
-    max_seconds: Option<f64>,
+    #[arg(long, value_name = "S", value_parser = seconds::parse)]
+    max_seconds: Option<Duration>,
     /// Exit with status 4 if the verdict is undecided
     #[arg(long)]
     require_pass: bool,
@@ -46,20 +44,18 @@ pub struct LivenessArgs {
 }
 
 impl LivenessArgs {
-    fn limits(&self) -> anyhow::Result<Limits> {
-        let time = self.max_seconds.map(Duration::try_from_secs_f64).transpose();
-        let time = time.context("--max-seconds must be a number of seconds")?;
-        Ok(Limits {
+    fn limits(&self) -> Limits {
+        Limits {
             states: self.max_states as usize,
-            millis: time.map(|time| time.as_millis().try_into().unwrap_or(u64::MAX)),
+            millis: self.max_seconds.map(|time| time.as_millis().try_into().unwrap_or(u64::MAX)),
             ..Limits::default()
-        })
+        }
     }
 }
 
 impl Context<'_> {
     pub fn liveness(&self, args: &LivenessArgs) -> anyhow::Result<ExitStatus> {
-        let (target, limits, control) = (args.target.endless()?, args.limits()?, interruptible()?);
+        let (target, limits, control) = (args.target.endless()?, args.limits(), interruptible()?);
         ensure_folder(&args.out)?;
         approvals::remember(self.environment, &target);
         // Building a source does not count towards the time.
@@ -90,14 +86,6 @@ struct Failure<'a> {
     path: Option<PathBuf>,
 }
 
-/// Each list has what applies to the verdict, as in a search's report.
-fn caveats(report: &Report) -> (&[String], &[String]) {
-    match report.verdict() {
-        Verdict::Failed => (&report.blind_spots, &[]),
-        Verdict::Passed | Verdict::Undecided => (&report.blind_spots, &report.assumes),
-    }
-}
-
 fn text(report: &Report, failures: &[Failure<'_>]) -> String {
     let mut text = format!("{}\n\n", report.headline());
     for Failure { trace, path, .. } in failures {
@@ -108,14 +96,7 @@ fn text(report: &Report, failures: &[Failure<'_>]) -> String {
         text.push('\n');
     }
     text.extend(report.advice().map(|advice| format!("{advice}\n\n")));
-    let (blind_spots, assumes) = caveats(report);
-    for (heading, sentences) in
-        [(Conclusion::BLIND_SPOTS_HEADING, blind_spots), ("The check assumes:", assumes)]
-    {
-        if !sentences.is_empty() {
-            text += &format!("{heading}\n- {}\n", sentences.join("\n- "));
-        }
-    }
+    text.extend(report.lists().map(|(heading, list)| phrase::headed_list(heading, list) + "\n"));
     text
 }
 
@@ -133,7 +114,6 @@ fn json(report: &Report, failures: &[Failure<'_>], seconds: f64) -> Value {
             "trace": path.as_ref().map(|path| path.display().to_string()),
         })
     };
-    let (blind_spots, assumes) = caveats(report);
     json!({
         "verdict": report.verdict().name(),
         "states": report.states,
@@ -143,8 +123,8 @@ fn json(report: &Report, failures: &[Failure<'_>], seconds: f64) -> Value {
         "livelocked": report.livelocked,
         "starving": report.starving,
         "failures": failures.iter().map(failure).collect::<Value>(),
-        "blind_spots": blind_spots,
-        "assumes": assumes,
+        "blind_spots": report.blind_spots,
+        "assumes": report.assumptions(),
         "seconds": seconds,
         "summary": report.headline(),
     })

@@ -12,6 +12,7 @@ mod mutate;
 mod output;
 mod run;
 mod samples;
+mod seconds;
 mod setup;
 mod summary;
 mod target_args;

@@ -82,7 +82,7 @@ impl Runner<'_> {
         let trace = self.run(&tempfile::tempfile()?, keep, Mode::Script(script), None)?;
         file.rewind()?;
         file.take(Outputs::LONGEST as u64).read_to_end(&mut bytes)?;
-        Ok((trace, String::from_utf8_lossy(&bytes).into_owned()))
+        Ok((trace, synscope_model::text::of_output(&bytes)))
     }
 
     /// Starts the program as one that makes many runs of a search.

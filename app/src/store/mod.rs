@@ -126,15 +126,31 @@ fn contents(path: &Path, control: &Control) -> anyhow::Result<Contents> {
     let mut text = Vec::new();
     // The first line may be a title that someone has added.
     while text.len() < 2 && lines.advance()? {
+        text.push((lines.number(), lines.text().to_owned()));
         if lines.text().strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with('"')) {
+            if text.len() > 1 {
+                ensure_not_reformatted(&text)?;
+            }
             return runs_file::read_from(lines).map(Contents::Runs);
         }
-        text.push((lines.number(), lines.text().to_owned()));
     }
     ensure!(!text.is_empty(), ReadError::Empty);
     text.extend(rest_of(lines)?);
     ensure!(text.iter().all(|line| !line.1.contains('\0')), "it is not a text file");
+    ensure_not_reformatted(&text)?;
     Ok(Contents::Text(text))
+}
+
+/// Editors and `jq` spread JSON over many lines, and some tools wrap it in a list.
+fn ensure_not_reformatted(text: &[(usize, String)]) -> anyhow::Result<()> {
+    let start = text.iter().take(3).flat_map(|line| line.1.chars().take(20));
+    let start: String = start.filter(|c| !c.is_whitespace()).collect();
+    ensure!(
+        !start.trim_start_matches('[').starts_with("{\"synscope"),
+        "it is a trace that has been reformatted. A trace has one JSON object on each line, with \
+         no list round them"
+    );
+    Ok(())
 }
 
 /// The lines that are not blank, each with its number.

@@ -3,8 +3,8 @@
 use std::io::{self, Read, Write};
 
 use anyhow::{Context, ensure};
-use serde::{Deserialize, Serialize};
-use synscope_model::{FormatVersion, Lines, ReadError, Trace, write_line};
+use serde::{Deserialize, Serialize, de::IgnoredAny};
+use synscope_model::{FormatVersion, Lines, OpKind, ReadError, Trace, Trigger, write_line};
 
 use crate::runs::{Breakpoint, Run, RunId, Tree};
 
@@ -31,10 +31,19 @@ enum Divider {
     Done(bool),
 }
 
+/// The lowest version that can read the tree. A breakpoint may name an operation that no run has.
+fn version(tree: &Tree) -> FormatVersion {
+    let of_breakpoints = tree.breakpoints.iter().filter_map(|it| match &it.trigger {
+        Trigger::Filter(filter) => filter.op.map(OpKind::version),
+        _ => None,
+    });
+    let of_runs = tree.runs().iter().map(|run| run.trace.version());
+    of_runs.chain(of_breakpoints).max().unwrap_or_default()
+}
+
 pub fn write(tree: &Tree, out: &mut impl Write) -> io::Result<()> {
     let (runs, current) = (tree.runs().len(), tree.current().id);
-    let version =
-        tree.runs().iter().map(|run| run.trace.version()).max().unwrap_or_default().number();
+    let version = version(tree).number();
     write_line(out, &Header { version, runs, current, breakpoints: tree.breakpoints.clone() })?;
     for run in tree.runs() {
         write_line(
@@ -61,14 +70,15 @@ pub fn read(input: impl Read) -> anyhow::Result<Tree> {
 /// As `read`, from the header on the current line.
 pub fn read_from(mut lines: Lines<impl Read>) -> anyhow::Result<Tree> {
     #[derive(Deserialize)]
-    struct Version {
+    struct Version<T> {
         #[serde(rename = "synscope-runs")]
-        found: u64,
+        found: T,
     }
 
-    let Ok(Version { found }) = lines.parse() else {
+    if lines.parse::<Version<IgnoredAny>>().is_err() {
         return Ok(Tree::new("Recorded run", Trace::read_section(&mut lines, |_| false)?));
-    };
+    }
+    let Version { found } = lines.parse()?;
     let line = lines.number();
     let known = FormatVersion::NEWEST.number();
     ensure!(FormatVersion::is_known(found), ReadError::UnknownVersion { line, found, known });

@@ -3,7 +3,7 @@
 use std::{collections::BTreeSet, path::PathBuf};
 
 use anyhow::{Context, ensure};
-use synscope_model::{CommandLine, Place, Target, Trace, words::phrase};
+use synscope_model::{CommandLine, Place, Target, Trace, text, words::phrase};
 use synscope_samples::Sample;
 
 use crate::{environment::Environment, runs::Tree, target};
@@ -57,10 +57,7 @@ pub fn read(environment: &Environment, target: &Target, file: &str) -> anyhow::R
             let path = find(command, file)
                 .with_context(|| format!("{file} was not found in or above {}.", command.dir))?;
             ensure!(path.metadata()?.len() <= LARGEST_FILE, "{file} is too large to show.");
-            String::from_utf8_lossy(
-                &std::fs::read(&path).with_context(|| format!("Cannot read {file}"))?,
-            )
-            .into_owned()
+            text::of_file(&std::fs::read(&path).with_context(|| format!("Cannot read {file}"))?)
         }
         // A sample needs no consent, so its trace must not be able to name a file on disk.
         Target::Sample { .. } | Target::Command(_) => built_in(target, file)

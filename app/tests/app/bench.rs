@@ -43,6 +43,11 @@ fn example(name: &str) -> String {
     path.to_str().unwrap().to_owned()
 }
 
+/// How often to repeat a random trial. CI can take more time than someone who waits for the tests.
+pub fn repeats(usually: usize, in_ci: usize) -> usize {
+    if std::env::var_os("CI").is_some() { in_ci } else { usually }
+}
+
 /// Polls until a condition holds.
 #[track_caller]
 pub fn wait_until(what: &str, mut holds: impl FnMut() -> bool) {
@@ -67,7 +72,7 @@ pub struct Ran {
 
 impl Ran {
     pub fn of(output: Output) -> Self {
-        let text = |bytes| String::from_utf8(bytes).unwrap();
+        let text = |bytes: Vec<u8>| synscope_model::text::of_output(&bytes);
         Self {
             status: output.status.code().unwrap_or(-1),
             out: text(output.stdout),

@@ -2,14 +2,16 @@
 
 #![cfg(target_os = "linux")]
 
-use std::{fs, os::unix::process::CommandExt, process::Stdio, time::Duration};
+use std::{fs, io::Read, os::unix::process::CommandExt, process::Stdio, time::Duration};
 
 use egui::Key;
 use synscope_app::session::Activity;
 use synscope_model::{Outcome, Trace};
 
 use crate::{
-    bench::{Bench, Ran, is_alive, wait_until},
+    bench::{Bench, Ran, is_alive, repeats, wait_until},
+    java,
+    system::kill,
     window::driver::{Window, sample},
 };
 
@@ -24,66 +26,148 @@ fn processes_in(bench: &Bench) -> Vec<(u32, String)> {
     fs::read_dir("/proc").unwrap().flatten().filter_map(describe).collect()
 }
 
-/// Not the guardian, which until its `exec` has the debugger's command line.
-fn is_a_program(line: &str) -> bool {
-    line.starts_with("./habits") || matches!(line.split('\0').nth(1), Some("run-sample" | "run-c"))
-}
-
-fn kill(pid: u32) {
-    // SAFETY: the call takes two integers.
-    unsafe { libc::kill(pid as i32, libc::SIGKILL) };
-}
-
 /// The moment is what the test varies. No outcome depends on it.
 fn some_moment(random: &mut fastrand::Rng) {
     std::thread::sleep(Duration::from_micros(random.u64(..30_000)));
 }
 
-#[test]
-fn whoever_is_killed_and_whenever_no_process_is_left_and_every_trace_opens() {
-    let (bench, mut random) = (Bench::new(), fastrand::Rng::with_seed(4));
-    bench.compile("app/tests/programs/c/habits.c", "-g");
-    let commands = [
-        "record -o run.syn --sample dining -p fix=odd -p meals=10000000",
-        "record -o run.syn -- ./habits endless",
-        "explore --all --max-seconds 0.1 --sample dining-states -p n=5",
-        "explore --all --max-seconds 0.1 --max-steps 200 -- ./habits endless",
-    ];
-    for round in 0..300 {
-        let _ = fs::remove_file(bench.path("run.syn"));
-        let mut command = bench.command(&format!("synscope {}", commands[round % commands.len()]));
-        let mut debugger = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+/// The bridges, and the programs, which are given the argument `for-ever`. A process that still has
+/// the debugger's command line is neither: it may become the guardian.
+fn programs_in(bench: &Bench) -> Vec<u32> {
+    let is_a_program = |line: &str| {
+        let words: Vec<_> = line.split('\0').collect();
+        let is_endless = words.contains(&"for-ever") && !words.contains(&"--");
+        is_endless || words.iter().any(|word| word.starts_with("run-") || word.ends_with(".Server"))
+    };
+    let programs = processes_in(bench).into_iter().filter(|(_, line)| is_a_program(line));
+    programs.map(|(pid, _)| pid).collect()
+}
+
+/// If a test fails, its endless recording must not fill the disk.
+struct Debugger(std::process::Child);
+
+impl Drop for Debugger {
+    fn drop(&mut self) {
+        let _ = (self.0.kill(), self.0.wait());
+    }
+}
+
+/// How far a command has come when the random wait before a kill begins.
+#[derive(Clone, Copy, Debug)]
+enum Stage {
+    Started,
+    HasAProgram,
+    /// Of a search this cannot be seen, so a search gets no further than `HasAProgram`.
+    HasEvents,
+}
+
+/// Records and searches a target that never ends, and kills the debugger or a program each time.
+/// The first rounds may strike while a source is being built.
+fn kill_at_random_moments(bench: &Bench, target: &str, search_seconds: f32, rounds: usize) {
+    let (mut random, file) = (fastrand::Rng::with_seed(4), bench.path("run.syn"));
+    let search = format!("explore --all --max-seconds {search_seconds} --max-steps 200");
+    let commands = ["record -o run.syn", &search];
+    let stages = [Stage::Started, Stage::HasAProgram, Stage::HasEvents];
+    let has_events = || {
+        let mut start = Vec::new();
+        fs::File::open(&file).and_then(|file| file.take(1 << 13).read_to_end(&mut start)).is_ok()
+            && String::from_utf8_lossy(&start).contains("{\"event\"")
+    };
+    let (mut programs_killed, mut events_kept) = (0, 0);
+    for round in 0..rounds {
+        let (is_a_search, spares_debugger, stage) =
+            (round % 2 == 1, round / 2 % 2 == 1, stages[round / 4 % stages.len()]);
+        let _ = fs::remove_file(&file);
+        let mut command = bench.command(&format!("synscope {} {target}", commands[round % 2]));
+        let spawned = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn();
+        let Debugger(debugger) = &mut Debugger(spawned.unwrap());
+        wait_until("the command has come far enough", || {
+            debugger.try_wait().unwrap().is_some()
+                || match stage {
+                    Stage::Started => true,
+                    Stage::HasEvents if !is_a_search => has_events(),
+                    Stage::HasAProgram | Stage::HasEvents => !programs_in(bench).is_empty(),
+                }
+        });
         some_moment(&mut random);
-        let programs: Vec<_> =
-            processes_in(&bench).into_iter().filter(|(_, line)| is_a_program(line)).collect();
-        kill(
-            random
-                .choice(&programs)
-                .filter(|_| (round / commands.len()).is_multiple_of(2))
-                .map_or(debugger.id(), |program| program.0),
-        );
+        match random.choice(programs_in(bench)).filter(|_| spares_debugger) {
+            Some(program) => {
+                kill(program);
+                programs_killed += 1;
+            }
+            None => debugger.kill().unwrap(),
+        }
         wait_until("the debugger has ended", || debugger.try_wait().unwrap().is_some());
         assert_ne!(debugger.wait().unwrap().code(), Some(101), "round {round} panicked");
-        wait_until("no process is left", || processes_in(&bench).is_empty());
-        if bench.path("run.syn").exists() {
-            let trace = Trace::read(fs::File::open(bench.path("run.syn")).unwrap());
-            assert!(
-                matches!(
-                    trace.as_ref().map(Trace::outcome),
-                    Ok(Outcome::Incomplete | Outcome::Deadlock)
-                ),
-                "round {round}: {:?}",
-                trace.map(|trace| trace.outcome().clone())
-            );
+        wait_until("no process is left", || processes_in(bench).is_empty());
+        if file.exists() {
+            let trace = Trace::read(fs::File::open(&file).unwrap())
+                .unwrap_or_else(|error| panic!("round {round}, {stage:?}: {error}"));
+            assert_eq!(trace.outcome(), &Outcome::Incomplete, "round {round}, {stage:?}");
+            events_kept += trace.len();
         }
     }
+    assert!(programs_killed > 0 && events_kept > 0, "{programs_killed}, {events_kept}");
+}
+
+fn with_endless(bench: Bench, name: &str, text: &str) -> Bench {
+    fs::write(bench.path(name), text).unwrap();
+    bench
+}
+
+const ENDLESS_C: &str = include_str!("../programs/endless/endless.c");
+
+#[test]
+fn killing_a_program_that_links_the_library_or_its_debugger_leaves_nothing_and_a_whole_trace() {
+    let target = "--sample dining -p fix=odd -p meals=10000000";
+    kill_at_random_moments(&Bench::new(), target, 0.1, repeats(24, 144));
+}
+
+#[test]
+fn killing_an_unchanged_rust_program_or_its_debugger_does_too() {
+    let text = include_str!("../programs/endless/endless.rs");
+    let bench = with_endless(Bench::for_rust(), "endless.rs", text);
+    // Other tests share the stand-in for `std`, and must not lose a build of it.
+    fs::write(bench.path("empty.rs"), "fn main() {}").unwrap();
+    assert_eq!(bench.run("synscope record -o empty.syn empty.rs").status, 0);
+    kill_at_random_moments(&bench, "-- endless.rs for-ever", 0.1, repeats(12, 48));
+}
+
+#[test]
+fn killing_a_c_binary_or_its_debugger_does_too() {
+    let bench = Bench::new();
+    bench.compile("app/tests/programs/endless/endless.c", "-g");
+    kill_at_random_moments(&bench, "-- ./endless for-ever", 0.1, repeats(24, 144));
+}
+
+#[test]
+fn killing_a_c_program_that_was_built_from_source_or_its_debugger_does_too() {
+    let bench = with_endless(Bench::new(), "endless.c", ENDLESS_C);
+    kill_at_random_moments(&bench, "-- endless.c for-ever", 0.1, repeats(12, 48));
+}
+
+#[test]
+fn killing_a_java_program_or_its_debugger_does_too() {
+    let text = include_str!("../programs/endless/Endless.java");
+    let Some(bench) = java::with(&[("Endless.java", text)]) else { return };
+    kill_at_random_moments(&bench, "-- Endless.java for-ever", 0.5, repeats(12, 48));
+}
+
+#[test]
+fn a_compiler_that_is_killed_is_named_and_gets_no_second_try() {
+    let bench = with_endless(Bench::new(), "endless.c", ENDLESS_C);
+    let script = "case \"$*\" in *endless.c*) echo try >>tries; kill -9 $$;; esac; exec cc \"$@\"";
+    fs::write(bench.path("dying"), script).unwrap();
+    let mut command = bench.command("synscope explore endless.c");
+    Ran::of(command.env("SYNSCOPE_CC", "sh dying").output().unwrap()).refused_with("SIGKILL");
+    assert_eq!(fs::read_to_string(bench.path("tries")).unwrap(), "try\n");
 }
 
 #[test]
 fn the_window_outlives_its_program_whenever_that_is_killed() {
     let (bench, mut random) = (Bench::new(), fastrand::Rng::with_seed(5));
     let mut window = Window::debugging(&bench, sample("dining", &["fix=odd", "meals=10000000"]));
-    for round in 0..30 {
+    for round in 0..repeats(6, 30) {
         let pid = window.session().pid().unwrap();
         window.press(if round % 2 == 0 { Key::F10 } else { Key::P });
         some_moment(&mut random);

@@ -29,6 +29,7 @@ mod random_programs;
 mod readers;
 mod rust_sources;
 mod samples;
+mod saved_files;
 mod stand_in;
 mod strangers;
 mod system;

@@ -8,55 +8,36 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use serde::{Deserialize, Serialize};
-
 use crate::{
     Catalog, Cursor, Event, EventId, ObjectId, ObjectState, OpKind, Port, State, Status, ThreadId,
-    Trace, Way,
+    Trace, Way, spelled::spelled_enum,
 };
 
-macro_rules! sr_types {
-    ($($(#[$doc:meta])* $kind:ident = $name:literal,)*) => {
-        /// What an SR-event is.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-        pub enum SrType {
-            $($(#[$doc])* #[serde(rename = $name)] $kind,)*
-        }
-
-        impl SrType {
-            pub const ALL: &[Self] = &[$(Self::$kind,)*];
-
-            pub fn name(self) -> &'static str {
-                match self {
-                    $(Self::$kind => $name,)*
-                }
-            }
-        }
-    };
-}
-
-sr_types! {
-    /// A send and a receive meet on a channel that has no room.
-    Synchronization = "SRsynchronization",
-    Arrival = "asynchronousSendArrival",
-    Receive = "asynchronousReceive",
-    StartEntry = "startEntry",
-    EndEntry = "endEntry",
-    /// A receive or a select gives up.
-    ElseDelay = "elseDelay",
-    /// The receiver has gone.
-    SendException = "sendException",
-    /// Every sender has gone.
-    ReceiveException = "receiveException",
-    /// The run ends while a sender waits.
-    UnacceptedSend = "unacceptedSend",
-    /// The run ends while a receiver waits.
-    UnacceptedReceive = "unacceptedReceive",
-    /// An arrival whose message is still there when the run ends.
-    UnacceptedArrival = "unacceptedAsynchSend",
-    /// The textbook has no word for this type or the next.
-    Lost = "lostSend",
-    Duplicated = "duplicatedSend",
+spelled_enum! {
+    /// What an SR-event is.
+    SrType {
+        /// A send and a receive meet on a channel that has no room.
+        Synchronization = "SRsynchronization",
+        Arrival = "asynchronousSendArrival",
+        Receive = "asynchronousReceive",
+        StartEntry = "startEntry",
+        EndEntry = "endEntry",
+        /// A receive or a select gives up.
+        ElseDelay = "elseDelay",
+        /// The receiver has gone.
+        SendException = "sendException",
+        /// Every sender has gone.
+        ReceiveException = "receiveException",
+        /// The run ends while a sender waits.
+        UnacceptedSend = "unacceptedSend",
+        /// The run ends while a receiver waits.
+        UnacceptedReceive = "unacceptedReceive",
+        /// An arrival whose message is still there when the run ends.
+        UnacceptedArrival = "unacceptedAsynchSend",
+        /// The textbook has no word for this type or the next.
+        Lost = "lostSend",
+        Duplicated = "duplicatedSend",
+    }
 }
 
 impl SrType {

@@ -30,7 +30,14 @@ pub fn add_lines(list: &Path, lines: impl IntoIterator<Item = String>) -> io::Re
         Err(error) if error.kind() == io::ErrorKind::NotFound => Vec::new(),
         known => known?,
     };
-    let known = String::from_utf8_lossy(&known);
+    // PowerShell saves a list that it has edited as UTF-16, and what we add must then be that too.
+    let utf16 = known.strip_prefix(b"\xff\xfe").map(|rest| rest.as_chunks().0);
+    let known = match utf16 {
+        Some(units) => String::from_utf16_lossy(&Vec::from_iter(
+            units.iter().map(|&it| u16::from_le_bytes(it)),
+        )),
+        None => String::from_utf8_lossy(&known).into_owned(),
+    };
     let is_new = |line: &String| known.lines().all(|known| known != line);
     let mut text: String = lines.into_iter().filter(is_new).map(|line| line + "\n").collect();
     if text.is_empty() {
@@ -40,7 +47,11 @@ pub fn add_lines(list: &Path, lines: impl IntoIterator<Item = String>) -> io::Re
     if !known.is_empty() && !known.ends_with('\n') {
         text.insert(0, '\n');
     }
+    let bytes: Vec<_> = match utf16 {
+        Some(_) => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        None => text.into(),
+    };
     make_private_folder(list.parent().unwrap_or(list))?;
     // One write to a file in append mode, so that two processes cannot mix their lines.
-    os::private_options().append(true).create(true).open(list)?.write_all(text.as_bytes())
+    os::private_options().append(true).create(true).open(list)?.write_all(&bytes)
 }

@@ -8,7 +8,10 @@ use std::{
 };
 
 use crate::{
-    build::{diagnostic::Diagnostic, error::BuildError, source::Source, tool},
+    build::{
+        diagnostic::Diagnostic, encoding::Encoding, error::BuildError, snapshot::text_of,
+        source::Source, tool,
+    },
     task::Control,
 };
 
@@ -21,17 +24,25 @@ pub fn compile(
 ) -> Result<(), BuildError> {
     loop {
         let mut command = javac();
-        command.current_dir(source.folder);
+        command.current_dir(source.folder).args(["-encoding", encoding_of(files)]);
         command.args(files.iter().map(|file| as_argument(file, source.folder)));
         let tool::Finished { has_succeeded, text } = tool::run(command, control)?;
         if has_succeeded {
             return Ok(());
         }
         if !add_siblings(files) {
-            let (name, diagnostics) = (source.name.to_owned(), Diagnostic::all_in(&text));
-            return Err(BuildError::Rejected { name, text, diagnostics });
+            let diagnostics = Diagnostic::all_in(&text);
+            return Err(source.rejected(text, diagnostics));
         }
     }
+}
+
+/// The compiler reads all its files in one encoding. Up to Java 17, its own choice on Windows is
+/// Windows-1252, so many older sources are in that.
+fn encoding_of(files: &[PathBuf]) -> &'static str {
+    let found: Vec<_> = files.iter().map(|file| Encoding::of(file)).collect();
+    let is_old = found.contains(&Encoding::Windows1252) && !found.contains(&Encoding::Utf8);
+    if is_old { "windows-1252" } else { "UTF-8" }
 }
 
 /// The compiler finds a class only in a file of the class's name, in the folder of its package. This
@@ -60,7 +71,7 @@ struct Names {
 
 impl Names {
     fn in_file(file: &Path) -> Self {
-        let text = fs::read_to_string(file).unwrap_or_default();
+        let text = text_of(file).unwrap_or_default();
         let is_comment = |line: &&str| line.trim_start().starts_with(['*', '/']);
         let words: Vec<_> = (text.lines().filter(|line| !is_comment(line)))
             .flat_map(|line| line.split(|it: char| !it.is_alphanumeric() && it != '_'))
@@ -94,7 +105,7 @@ fn as_argument<'a>(file: &'a Path, folder: &Path) -> &'a Path {
 /// The folder in which the file's package begins: `src` for `src/bank/Main.java` in the package `bank`.
 pub fn source_root(file: &Path) -> PathBuf {
     let folder = file.parent().unwrap_or(file);
-    let text = fs::read_to_string(file).unwrap_or_default();
+    let text = text_of(file).unwrap_or_default();
     let package =
         text.lines().find_map(|line| line.trim().strip_prefix("package ")?.split(';').next());
     let parts: PathBuf = package.into_iter().flat_map(|name| name.trim().split('.')).collect();

@@ -82,7 +82,7 @@ impl Jdk {
         // We read its messages as English, in UTF-8, with `\n` between the lines.
         command.args(["-J-Duser.language=en", "-J-Dline.separator=\n"]);
         command.args(["file", "stdout", "stderr"].map(|it| format!("-J-D{it}.encoding=UTF-8")));
-        command.args(["-encoding", "UTF-8", "-d"]).arg(classes);
+        command.arg("-d").arg(classes);
         command
     }
 
@@ -93,6 +93,8 @@ impl Jdk {
         slot.product("Synscope's Java runtime", control, |draft| {
             let mut command = self.javac(draft);
             command.current_dir(cache.folder_with(files, control)?).args([
+                "-encoding",
+                "UTF-8",
                 "-cp",
                 ".",
                 "-XDstringConcat=inline",

@@ -60,7 +60,7 @@ impl Job<'_> {
         for diagnostic in diagnostics.iter_mut().filter(|_| folder != self.source.folder) {
             diagnostic.file = folder.join(&diagnostic.file).to_string_lossy().into_owned();
         }
-        BuildError::Rejected { name: self.source.name.to_owned(), text, diagnostics }
+        self.source.rejected(text, diagnostics)
     }
 
     pub fn needs_real_std(&self, text: String) -> BuildError {

@@ -60,14 +60,13 @@ impl ExploreArgs {
             stack_bytes: self.stack_kib as usize * 1024,
             ..Settings::with_max_steps(self.max_steps.map(|steps| steps as usize))
         };
-        let max_time = self.max_seconds.map(Duration::try_from_secs_f64).transpose();
         Ok(Plan {
             settings,
             allows_races: self.allow_races,
             hosting: if self.processes { Hosting::Processes } else { Hosting::Coroutines },
             jobs: self.jobs.map_or_else(Plan::all_cores, usize::from),
             max_runs: self.max_runs,
-            max_time: max_time.context("--max-seconds must be a number of seconds")?,
+            max_time: self.max_seconds,
         })
     }
 }
@@ -189,7 +188,5 @@ fn read_expected_output(path: &Path) -> anyhow::Result<String> {
         path.display(),
         Outputs::LONGEST >> 20
     );
-    let text = String::from_utf8_lossy(&bytes).into_owned();
-    // Editors on Windows end a line with `\r\n`, but Rust and Java programs print `\n` there too.
-    Ok(if cfg!(windows) { text.replace("\r\n", "\n") } else { text })
+    Ok(synscope_model::text::of_file(&bytes))
 }

@@ -16,7 +16,7 @@ use synscope_model::{ExitStatus, phrase};
 use super::{
     args::MutateArgs,
     context::{Context, interruptible},
-    files::save,
+    files::{ensure_folder, save},
 };
 use crate::{
     explore::Plan,
@@ -29,14 +29,9 @@ use crate::{
 
 impl Context<'_> {
     pub fn mutate(&self, args: &MutateArgs) -> anyhow::Result<ExitStatus> {
-        let time =
-            Duration::try_from_secs_f64(args.max_seconds).ok().filter(|time| !time.is_zero());
-        let time = time.context("--max-seconds must be a number of seconds above 0")?;
-        ensure!(
-            !args.out.is_file(),
-            "--out {} is a file, and must be a folder",
-            args.out.display()
-        );
+        let time = args.max_seconds;
+        ensure!(!time.is_zero(), "--max-seconds must be a number of seconds above 0");
+        ensure_folder(&args.out)?;
         let files = folder::sequences_in(&args.folder)?;
         let (named, control) = (args.target.named.required()?, interruptible()?);
         let target = self.with_input(named.clone(), &control)?;

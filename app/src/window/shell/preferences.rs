@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
+use synscope_model::{text, with_plain_spaces};
 
 use crate::{
     environment::Environment,
@@ -58,7 +59,7 @@ impl Preferences {
 
     fn read(environment: &Environment) -> anyhow::Result<Self> {
         let Some(path) = path(environment) else { return Ok(Self::default()) };
-        Ok(serde_json::from_slice(&std::fs::read(path)?)?)
+        Ok(serde_json::from_str(&with_plain_spaces(&text::of_file(&std::fs::read(path)?)))?)
     }
 
     /// A failure is only logged, because it is no reason to interrupt the user.

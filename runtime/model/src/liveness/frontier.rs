@@ -121,6 +121,7 @@ impl Distances {
                 }
             }
         }
+        // Even after a pass, which may have changed this state's successors since it came by here.
         self.correct(graph, state)
     }
 

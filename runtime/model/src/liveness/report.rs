@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::picture::Picture;
 use crate::{
     Harm, Key, ThreadId, Trace,
-    search::{Cause, Step, Verdict},
+    search::{Cause, Conclusion, Step, Verdict},
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -15,6 +15,11 @@ pub struct Limits {
     pub millis: Option<u64>,
     /// How many steps to spend on each test of whether a thread keeps state that is not seen.
     pub test_steps: usize,
+}
+
+impl Limits {
+    /// No graph has more states than this, because the ids of its edges have 32 bits.
+    pub const MOST_STATES: usize = 100_000_000;
 }
 
 impl Default for Limits {
@@ -89,6 +94,18 @@ impl Report {
             (true, true) => Verdict::Passed,
             (true, false) => Verdict::Undecided,
         }
+    }
+
+    /// What the verdict rests on. A failure has been run, and so rests on nothing.
+    pub fn assumptions(&self) -> &[String] {
+        if self.verdict() == Verdict::Failed { &[] } else { &self.assumes }
+    }
+
+    /// The blind spots and the assumptions, each under its heading. An empty list is left out.
+    pub fn lists(&self) -> impl Iterator<Item = (&'static str, &[String])> {
+        let blind_spots = (Conclusion::BLIND_SPOTS_HEADING, &self.blind_spots[..]);
+        let lists = [blind_spots, ("The check assumes:", self.assumptions())];
+        lists.into_iter().filter(|(_, sentences)| !sentences.is_empty())
     }
 }
 

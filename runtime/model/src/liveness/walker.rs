@@ -72,8 +72,7 @@ impl Walker {
             remarks: BTreeSet::new(),
             descriptions: Vec::new(),
             labels: Vec::new(),
-            // The ids of edges have 32 bits.
-            most_states: limits.states.clamp(1, 100_000_000),
+            most_states: limits.states.clamp(1, Limits::MOST_STATES),
             deadline,
         }
     }

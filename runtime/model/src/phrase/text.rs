@@ -23,6 +23,11 @@ pub fn list(parts: &[String]) -> String {
     }
 }
 
+/// A heading, and below it each sentence as an item of a list.
+pub fn headed_list(heading: &str, sentences: &[String]) -> String {
+    sentences.iter().fold(heading.to_owned(), |text, sentence| text + "\n  - " + sentence)
+}
+
 /// `1 event`, `1,200 events`.
 pub fn count(count: usize, noun: &str) -> String {
     format!("{} {noun}{}", number(count), if count == 1 { "" } else { "s" })

@@ -11,10 +11,13 @@ pub struct OutputDifference<'a> {
 }
 
 impl<'a> OutputDifference<'a> {
-    /// `\r\n` is the same as `\n`, and line ends at the very end do not count. Spaces do.
+    /// `\r\n` and `\r` are the same as `\n`. A byte-order mark does not count, nor do line ends at
+    /// the very end. Spaces do.
     pub fn between(expected: &'a str, printed: &'a str) -> Option<Self> {
-        let [mut expected, mut printed] =
-            [expected, printed].map(|text| text.trim_end_matches(['\r', '\n']).lines());
+        let [mut expected, mut printed] = [expected, printed].map(|text| {
+            let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n']);
+            text.lines().flat_map(|line| line.split('\r'))
+        });
         (1..)
             .map(|line| Self { line, expected: expected.next(), printed: printed.next() })
             .take_while(|both| both.expected.is_some() || both.printed.is_some())
@@ -40,6 +43,7 @@ mod tests {
     fn only_line_ends_are_forgiven() {
         let line = |expected, printed| OutputDifference::between(expected, printed).map(|d| d.line);
         assert_eq!(line("a\r\nb\r\n", "a\nb"), None);
+        assert_eq!(line("a\nb", "\u{feff}a\rb"), None);
         assert_eq!(line("a", "a\n\n"), None);
         assert_eq!(line("a\nb\n", "a\nb \n"), Some(2));
         assert_eq!(line("a\n\nb\n", "a\nb\n"), Some(2));

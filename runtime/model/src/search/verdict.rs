@@ -119,8 +119,7 @@ impl std::fmt::Display for Conclusion {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(&self.headline)?;
         for (heading, sentences) in self.lists() {
-            write!(f, "\n{heading}")?;
-            sentences.iter().try_for_each(|sentence| write!(f, "\n  - {sentence}"))?;
+            write!(f, "\n{}", crate::phrase::headed_list(heading, &sentences))?;
         }
         Ok(())
     }

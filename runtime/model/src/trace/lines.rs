@@ -56,9 +56,7 @@ impl<R: Read> Lines<R> {
             if bytes.is_empty() && self.line_end.is_none() {
                 return Ok(false);
             }
-            self.line = String::from_utf8(bytes).unwrap_or_else(|error| {
-                encoding_rs::WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into()
-            });
+            self.line = crate::text::of_line(bytes);
             if !self.text().is_empty() && !self.pass_fence() {
                 return Ok(true);
             }
@@ -151,7 +149,12 @@ fn fence_marks(line: &str) -> Option<&str> {
 
 /// Puts keys and keywords into the letter case that Synscope writes. Users' own text is left alone.
 fn with_usual_case(value: Value) -> Value {
-    let Value::Object(fields) = value else { return value };
+    const KEYS_OF_KEYWORDS: &str = "access ends harm how joined_panics kind method ordering outcome patience queueing style way";
+    let fields = match value {
+        Value::Object(fields) => fields,
+        Value::Array(items) => return items.into_iter().map(with_usual_case).collect(),
+        Value::Null | Value::Bool(_) | Value::Number(_) | Value::String(_) => return value,
+    };
     let field = |(key, value): (String, Value)| {
         let key = key.to_ascii_lowercase();
         let value = match (&*key, value) {
@@ -159,10 +162,9 @@ fn with_usual_case(value: Value) -> Value {
                 crate::op::keyword(&word).map_or(word, |op| op.name().to_owned()).into()
             }
             ("discipline", Value::String(word)) => word.to_ascii_uppercase().into(),
-            (
-                "kind" | "how" | "outcome" | "way" | "patience" | "ordering" | "ends",
-                Value::String(word),
-            ) => word.to_ascii_lowercase().into(),
+            (key, Value::String(word)) if KEYS_OF_KEYWORDS.split(' ').any(|known| known == key) => {
+                word.to_ascii_lowercase().into()
+            }
             // A sample's parameters are the user's text, even one that is called `discipline`.
             ("params", value) => value,
             (_, value) => with_usual_case(value),

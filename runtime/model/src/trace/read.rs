@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use serde::Deserialize;
+use serde::{Deserialize, de::IgnoredAny};
 
 use super::{FormatVersion, Lines, ReadError, Record, Trace};
 
@@ -23,12 +23,13 @@ impl Trace {
         ends_section: impl Fn(&str) -> bool,
     ) -> Result<Self, ReadError> {
         #[derive(Deserialize)]
-        struct Version {
-            synscope: u64,
+        struct Version<T> {
+            synscope: T,
         }
 
         let line = lines.number();
-        let found = lines.parse::<Version>().map_err(|_| ReadError::NotATrace { line })?.synscope;
+        lines.parse::<Version<IgnoredAny>>().map_err(|_| ReadError::NotATrace { line })?;
+        let found = lines.parse::<Version<u64>>()?.synscope;
         if !FormatVersion::is_known(found) {
             let known = FormatVersion::NEWEST.number();
             return Err(ReadError::UnknownVersion { line, found, known });

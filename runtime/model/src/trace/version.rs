@@ -62,6 +62,13 @@ impl Record<'_> {
     }
 }
 
+impl OpKind {
+    /// The lowest version whose readers know this operation.
+    pub fn version(self) -> FormatVersion {
+        of_op(self)
+    }
+}
+
 fn of_kind(kind: ObjectKind) -> FormatVersion {
     use ObjectKind::*;
     match kind {

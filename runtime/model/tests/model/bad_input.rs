@@ -12,7 +12,17 @@ const TRACES: [&str; 3] = [
 ];
 const VERSION_2: &str = include_str!("fixtures/version-2.syn");
 const WITH_A_CYCLE: &str = include_str!("fixtures/version-2-cycle.syn");
-const MESSAGES: &str = include_str!("fixtures/version-1.link");
+/// What the front ends for sources add, each with its version.
+const OF_SOURCES: [(&str, u32); 3] = [
+    (include_str!("fixtures/version-1-racing.syn"), 1),
+    (include_str!("fixtures/version-1-cargo.syn"), 1),
+    (include_str!("fixtures/version-2-java.syn"), 2),
+];
+const MESSAGES: &str = concat!(
+    include_str!("fixtures/version-1.link"),
+    include_str!("fixtures/version-1-additions.link")
+);
+const SR_SEQUENCE: &str = include_str!("fixtures/version-2-network.sequence");
 const SEQUENCE: &str = include_str!("fixtures/version-1.sequence");
 
 /// Each edit swaps two lines, repeats or drops one, or puts another byte or number into one.
@@ -42,10 +52,12 @@ proptest! {
 
     #[test]
     fn damaged_files_and_messages(edits in prop::collection::vec(any::<(u8, usize, usize)>(), 1..4)) {
-        let run = Trace::read(TRACES[0].as_bytes()).unwrap();
-        TRACES.iter().chain(&[VERSION_2]).for_each(|trace| exercise::trace(&damaged(trace, &edits)));
-        exercise::sequence(&damaged(SEQUENCE, &edits), &run);
-        MESSAGES.lines().for_each(|message| exercise::message(&damaged(message, &edits), &run));
+        let [run, network] = &*exercise::RUNS;
+        let later = [VERSION_2, WITH_A_CYCLE, OF_SOURCES[2].0];
+        TRACES.iter().chain(&later).for_each(|trace| exercise::trace(&damaged(trace, &edits)));
+        exercise::sequence(&damaged(SEQUENCE, &edits), run);
+        exercise::sequence(&damaged(SR_SEQUENCE, &edits), network);
+        MESSAGES.lines().for_each(|message| exercise::message(&damaged(message, &edits), run));
     }
 
     #[test]
@@ -92,6 +104,22 @@ fn the_fixtures_of_version_1_open_whole_and_are_written_as_they_were() {
         notation::import(&sequence, "file", &ids).unwrap().unwrap().len(),
         2 + SEQUENCE.lines().count()
     );
+}
+
+#[test]
+fn the_traces_of_sources_are_written_as_they_were_whatever_the_case_of_their_keywords() {
+    const KEYWORDS: [&str; 6] =
+        ["allow", "starvation", "write", "fifo-condvar", "count-down", "completed"];
+    for (text, version) in OF_SOURCES.into_iter().chain([(VERSION_2, 2), (WITH_A_CYCLE, 2)]) {
+        let shouted = KEYWORDS.iter().fold(text.to_owned(), |text, word| {
+            text.replace(&format!(":\"{word}\""), &format!(":\"{}\"", word.to_uppercase()))
+        });
+        for form in [text, &shouted] {
+            let (trace, mut written) = (Trace::read(form.as_bytes()).unwrap(), Vec::new());
+            trace.write(&mut written).unwrap();
+            assert_eq!((trace.version().number(), str::from_utf8(&written)), (version, Ok(text)));
+        }
+    }
 }
 
 #[test]

@@ -2,7 +2,15 @@
 //!
 //! The seeded tests and the fuzz targets share this.
 
+use std::sync::LazyLock;
+
 use synscope_model::{link, notation, search, words, *};
+
+/// Runs to hold sequences and messages to: one with a monitor, and one with messages.
+pub static RUNS: LazyLock<[Trace; 2]> = LazyLock::new(|| {
+    [include_str!("fixtures/version-1.syn"), include_str!("fixtures/version-2-network.syn")]
+        .map(|text| Trace::read(text.as_bytes()).unwrap())
+});
 
 /// Reads a trace, and works out all that the window would.
 pub fn trace(bytes: &[u8]) {
@@ -205,6 +213,10 @@ pub fn analyse(trace: &Trace) {
         trace.minimised(),
         trace.steps(trace.len()),
     );
+    if let Some(cycle) = trace.cycle() {
+        use words::cycle::{passed_over, summary, winners};
+        let _ = (summary(trace, cycle), passed_over(trace, cycle), winners(trace, cycle));
+    }
     let _ = (search::Cause::of_trace(trace), search::RunLog::new(true).copy(trace));
 }
 
@@ -242,6 +254,18 @@ pub fn message(bytes: &[u8], run: &Trace) {
         totals.absorb((*harvest).clone());
         totals.absorb(*harvest);
         let _ = (totals.sequences(), totals.failed());
+    }
+    if let Ok(link::Notice::Mapped(Ok(report))) = serde_json::from_slice(bytes) {
+        let _ = (report.headline(), report.advice(), report.lists().count());
+    }
+    if let Ok(link::Notice::Snapshot(now)) = serde_json::from_slice(bytes) {
+        for (scope, frame) in now.stacks.iter().flat_map(snapshot::Stack::scopes) {
+            for variable in &frame.variables {
+                let path = snapshot::Path::of(scope.clone()).and(&variable.name);
+                let condition = snapshot::Condition::AtLeast(path.text());
+                snapshot::Watchpoint { path, condition }.fires(&Default::default(), &now);
+            }
+        }
     }
     if let Ok(link::Order::Run { watches, .. }) = serde_json::from_slice(bytes) {
         let mut cursor = Cursor::at(run, 0);

@@ -96,6 +96,7 @@ fn a_bad_file_gets_the_line_and_the_cause() {
     assert_eq!(error(""), "the file is empty");
     assert!(error("hello\n").contains("not a Synscope trace"));
     assert!(error("{\"synscope\":3}\n").contains("format version 3"));
+    assert!(error("{\"synscope\":\"1\"}\n").contains("invalid type: string"));
     assert!(error(vec![b'x'; 9 << 20]).contains("line 1 is longer"));
     let line_of = |text: &str| VERSION_1.lines().position(|line| line.contains(text)).unwrap() + 1;
     let changed = |from: &str, to: &str| error(VERSION_1.replacen(from, to, 1));

@@ -85,7 +85,7 @@ fn readable(symbol: &str) -> Option<String> {
 pub fn source_of(place: &Place) -> Option<String> {
     let source = std::fs::read(&*place.file)
         .inspect_err(|error| tracing::debug!(%error, %place, "cannot read the source"));
-    Some(String::from_utf8_lossy(&source.ok()?).into_owned())
+    Some(synscope_model::text::of_file(&source.ok()?))
 }
 
 impl Symbols {

@@ -154,7 +154,7 @@ pub(crate) fn printed() -> String {
     }
     let printed =
         capture().as_mut().and_then(|capture| capture.printed.as_mut().map(std::mem::take));
-    String::from_utf8_lossy(&printed.unwrap_or_default()).into_owned()
+    synscope_model::text::of_output(&printed.unwrap_or_default())
 }
 
 /// What the calling thread has printed since its last request.

@@ -42,6 +42,7 @@ pub enum State {
     Sleeping,
     OnOutside,
     OnData,
+    #[cfg_attr(all(unix, not(target_os = "linux")), expect(dead_code, reason = "only Linux tells"))]
     OnFutex,
 }
 

@@ -7,7 +7,7 @@ use egui_material_icons::icons::ICON_PLAY_ARROW;
 use synscope_model::{
     Trace,
     liveness::{Finding, Limits, Picture, Report, Shown},
-    search::{Conclusion, Verdict},
+    search::Verdict,
     words::phrase,
 };
 
@@ -88,16 +88,9 @@ pub fn why_undrawn(ui: &mut Ui, report: &Report) {
 }
 
 pub fn caveats(ui: &mut Ui, report: &Report) {
-    // A failure has been run, and so rests on no assumption.
-    let assumes = if report.verdict() == Verdict::Failed { &[] } else { &report.assumes[..] };
-    for (heading, sentences) in [
-        (Conclusion::BLIND_SPOTS_HEADING, &report.blind_spots[..]),
-        ("The check assumes:", assumes),
-    ] {
-        if !sentences.is_empty() {
-            ui.add_space(4.0);
-            widgets::caption(ui, heading);
-        }
+    for (heading, sentences) in report.lists() {
+        ui.add_space(4.0);
+        widgets::caption(ui, heading);
         for sentence in sentences {
             ui.label(RichText::new(format!("• {}", widgets::one_line(sentence))).size(12.0));
         }
