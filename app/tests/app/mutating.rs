@@ -371,7 +371,7 @@ fn bad_input_is_refused_with_its_cause() {
         ("tests --sample counter", "nothing to mutate"),
         ("tests --sample buffer --out tests/any.txt", "must be a folder"),
         ("tests --sample buffer --max-seconds 0", "above 0"),
-        ("tests --sample buffer --max-seconds NaN", "above 0"),
+        ("tests --sample buffer --max-seconds NaN", "a number of seconds"),
         ("tests --sample buffer --min-score 101", "101"),
         ("tests -- ./nothing", "cannot start"),
     ] {
