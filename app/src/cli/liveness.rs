@@ -89,7 +89,7 @@ struct Failure<'a> {
 fn text(report: &Report, failures: &[Failure<'_>]) -> String {
     let mut text = format!("{}\n\n", report.headline());
     for Failure { trace, path, .. } in failures {
-        text += &summary::with_short_paths(trace, summary::harm(trace));
+        text += &synscope_model::words::report::with_short_paths(trace, summary::harm(trace));
         if let Some(path) = path {
             text += &format!("Step through it with: synscope {}\n", phrase::shell_path(path));
         }

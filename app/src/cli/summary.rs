@@ -1,7 +1,5 @@
 //! A run's outcome and state, for the terminal and as JSON.
 
-use std::collections::BTreeMap;
-
 use serde_json::{Map, Value, json};
 use synscope_model::{
     Cursor, End, EventId, Faults, Hazard, Hazards, ObjectId, ObjectState, Obstacle, Outcome, Route,
@@ -19,20 +17,6 @@ pub fn ending(trace: &Trace) -> String {
 /// How the run ended, who was blocked then, and what else is wrong with it.
 pub fn outcome(trace: &Trace) -> String {
     harm(trace) + &warnings(trace, |_| true)
-}
-
-/// The text with each absolute path of the trace cut to the file's name, where that name is unique.
-pub fn with_short_paths(trace: &Trace, text: String) -> String {
-    let ends = trace.catalog().threads().filter_map(|thread| trace.panic_place(thread));
-    let places = trace.catalog().places().iter().chain(ends);
-    let files: BTreeMap<_, _> = places.map(|place| (&*place.file, place.file_name())).collect();
-    let is_unique = |name: &str| files.values().filter(|&&other| other == name).count() == 1;
-    let long = files
-        .iter()
-        .filter(|(file, name)| synscope_model::Place::is_absolute(file) && is_unique(name));
-    long.fold(text, |text, (file, name)| {
-        text.replace(&format!("at {file}:"), &format!("at {name}:"))
-    })
 }
 
 /// How the run ended, and who was blocked then.

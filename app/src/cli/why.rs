@@ -55,7 +55,7 @@ fn text(file: &Path, failed: &Trace, found: &Explanation) -> String {
     const MOST_TOLD: usize = 5;
     let harm = match failed.header.expected_output {
         Some(_) => "The run did not print the expected output.".to_owned(),
-        None => summary::with_short_paths(failed, report::outcome(failed)),
+        None => report::with_short_paths(failed, report::outcome(failed)),
     };
     let mut text = format!("{}\n\n{}\n", harm, found.sentence());
     let Some((nearest, others)) = found.races.split_first() else { return text };

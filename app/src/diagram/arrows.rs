@@ -249,7 +249,7 @@ fn note(sheet: &Sheet<'_>, asked: Asked, request: Event) -> Option<String> {
         ObjectKind::Variable
         | ObjectKind::UnguardedVariable
         | ObjectKind::Atomic
-        | ObjectKind::Output => trace.value_at(object, event.number()).map(str::to_owned),
+        | ObjectKind::Output => trace.known_value_at(object, event.number()).map(str::to_owned),
         ObjectKind::Lock
         | ObjectKind::Mutex
         | ObjectKind::RecursiveMutex

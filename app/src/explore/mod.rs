@@ -106,7 +106,9 @@ pub fn explore(
                 );
                 anyhow::ensure!(
                     totals.runs > 0,
-                    "the search was stopped before it had finished one run"
+                    "the search was stopped before it had finished one run. Allow more time, or let \
+                     the program's loops make only a few rounds. For Rust threads that loop for \
+                     ever, use `synscope liveness`"
                 );
                 let visibility = match has_stand_in {
                     true => Visibility::Everything,

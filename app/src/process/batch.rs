@@ -50,6 +50,8 @@ enum Keep {
     Nothing,
     /// The program's standard output, in this file.
     Output(File),
+    /// Its standard output and its standard error, in this file.
+    BothStreams(File),
     /// Its header names the seed.
     Journal {
         seed: Option<u64>,
@@ -60,6 +62,19 @@ impl Runner<'_> {
     /// Repeats a trace, and stops where it does.
     pub fn replay(&self, plan: &Trace) -> Result<Trace, RunError> {
         self.follow(plan, |plan| Mode::Replay { plan })
+    }
+
+    /// Repeats a trace, and returns the last few hundred bytes that the program writes to either stream.
+    pub fn end_of_output(&self, plan: &Trace) -> Result<String, RunError> {
+        const MOST_BYTES: u64 = 600;
+        let (file, mut output, mut bytes) = (plan_file(plan)?, tempfile::tempfile()?, Vec::new());
+        let mode = Mode::Replay { plan: Inheritable::file(&file).number() };
+        let keep = Keep::BothStreams(output.try_clone()?);
+        self.run(&tempfile::tempfile()?, keep, mode, Some((plan, &file)))?;
+        output
+            .seek(std::io::SeekFrom::Start(output.metadata()?.len().saturating_sub(MOST_BYTES)))?;
+        output.take(MOST_BYTES).read_to_end(&mut bytes)?;
+        Ok(String::from_utf8_lossy(&bytes).into_owned())
     }
 
     /// Forces the program through a trace, and lets it run on.
@@ -167,6 +182,7 @@ impl Runner<'_> {
         let (seed, streams) = match &keep {
             Keep::Journal { seed } => (*seed, (self.streams)()),
             Keep::Output(file) => (None, Streams::OutputTo(file.try_clone()?)),
+            Keep::BothStreams(file) => (None, Streams::BothTo(file.try_clone()?)),
             Keep::Nothing => (None, (self.streams)()),
         };
         let new = Header::new(Some(self.target.clone()), seed);

@@ -19,6 +19,8 @@ pub enum Streams {
     InputOnly,
     /// It reads nothing, and only its standard output is kept, in this file.
     OutputTo(File),
+    /// As `OutputTo`, with its standard error too.
+    BothTo(File),
     /// It reads nothing, and writes both of its streams here.
     Captured(PipeWriter),
 }
@@ -28,7 +30,7 @@ impl Streams {
     pub(super) fn has_our_input(&self) -> bool {
         match self {
             Self::Ours | Self::OutputToError | Self::InputOnly => true,
-            Self::Nowhere | Self::OutputTo(_) | Self::Captured(_) => false,
+            Self::Nowhere | Self::OutputTo(_) | Self::BothTo(_) | Self::Captured(_) => false,
         }
     }
 
@@ -43,6 +45,9 @@ impl Streams {
                 command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null())
             }
             Self::OutputTo(file) => command.stdin(Stdio::null()).stdout(file).stderr(Stdio::null()),
+            Self::BothTo(file) => {
+                command.stdin(Stdio::null()).stdout(file.try_clone()?).stderr(file)
+            }
             Self::Captured(pipe) => {
                 command.stdin(Stdio::null()).stdout(pipe.try_clone()?).stderr(pipe)
             }

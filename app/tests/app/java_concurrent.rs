@@ -83,3 +83,35 @@ fn an_interruption_may_come_at_any_moment() {
         passes(&explore(&bench, &format!("-- InterruptedCases.java {case}")));
     }
 }
+
+fn with_timed_cases() -> Option<Bench> {
+    with(&[("TimedCases.java", include_str!("../java/TimedCases.java"))])
+}
+
+#[test]
+fn awaiting_termination_times_out_only_if_the_tasks_are_blocked_or_slow() {
+    let Some(bench) = with_timed_cases() else { return };
+    let search = |case: &str| explore(&bench, &format!("-- TimedCases.java {case}"));
+    let quick = search("quick-tasks");
+    passes(&quick);
+    assert!(quick["assumes"].to_string().contains("awaitTermination"), "{quick}");
+    passes(&search("blocked-tasks"));
+    fails_by(&bench, &search("slow-tasks"), "crash");
+    let random = "--strategy random --max-runs 20 -- TimedCases.java quick-tasks";
+    assert_eq!(explore(&bench, random)["verdict"], "undecided");
+}
+
+#[test]
+fn a_failure_after_a_time_out_says_so() {
+    let Some(bench) = with_timed_cases() else { return };
+    let told = bench.run("synscope explore --jobs 1 -- TimedCases.java timed-latch").out;
+    assert!(told.contains("timed out at TimedCases.java:"), "{told}");
+}
+
+#[test]
+fn a_join_that_can_be_interrupted_is_still_called_a_join() {
+    let Some(bench) = with_timed_cases() else { return };
+    let told = bench.run("synscope explore --jobs 1 -- TimedCases.java join").out;
+    assert!(told.contains("deadlock in await at TimedCases.java:28\n"), "{told}");
+    assert!(told.contains("main waits to join stuck, at TimedCases.java:31"), "{told}");
+}

@@ -81,7 +81,10 @@ fn a_rival_that_is_some_steps_away_is_found() {
 fn a_failure_in_every_order_has_no_deciding_race() {
     let bench = Bench::new();
     let found = why(&bench, &failure_of(&bench, &format!("-- '{}' always", printing())));
-    assert!(found["summary"].as_str().unwrap().contains("fails in every order tried"), "{found:#}");
+    assert!(
+        found["summary"].as_str().unwrap().contains("stays when any one race goes"),
+        "{found:#}"
+    );
     assert!(found["races"] == serde_json::json!([]) && found["bounded_by"].is_null());
 }
 

@@ -118,10 +118,15 @@ public class Workers extends ThreadPoolExecutor {
         return left;
     }
 
-    /** Programs give a long time-out here only to guard against a hang, so a minute or more means no time-out. */
+    /**
+     * Programs give a long time-out here only to guard against a hang. The number 1000 tells a search not to make a
+     * time-out of a second or more come early, and a minute or more means no time-out.
+     */
     @Override
     public boolean awaitTermination(long time, TimeUnit unit) throws InterruptedException {
-        return own.await("await-termination", 0, unit.toSeconds(time) >= 60 ? Carrier.NEVER : Guard.after(time, unit)).equals("done");
+        long seconds = unit.toSeconds(time);
+        if (seconds >= 60) return own.await("await-termination", 0, Carrier.NEVER).equals("done");
+        return own.await("await-termination", seconds >= 1 ? 1000 : 0, Guard.after(time, unit)).equals("done");
     }
 
     @Override

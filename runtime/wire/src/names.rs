@@ -130,7 +130,7 @@ impl Names {
             "float" => |value| format!("{:?}", f64::from_bits(value.0 as u64)),
             "boolean" => |value| (value.0 != 0).to_string(),
             "reference" => |value| if value.0 == 0 { "null" } else { "an object" }.to_owned(),
-            "opaque" | "unknown" => |_| "…".to_owned(),
+            "opaque" | "unknown" => |_| synscope_model::Trace::OPAQUE_VALUE.to_owned(),
             _ => return Err(fields.malformed()),
         };
         let is_array = fields.word()? == "array";

@@ -35,7 +35,7 @@ use crate::{
 };
 
 /// How long to look for the races that decide the failures: at least, and at most.
-const WHY_TIME: RangeInclusive<Duration> = Duration::from_millis(300)..=Duration::from_secs(3);
+const WHY_TIME: RangeInclusive<Duration> = Duration::from_secs(1)..=Duration::from_secs(3);
 /// How long that may go on after a cancel, or after the end of the time budget.
 const WHY_GRACE: Duration = Duration::from_millis(300);
 
@@ -119,16 +119,33 @@ impl Context<'_> {
             found.outputs.iter().map(|output| write("output", output.trace.as_ref()?)).collect()
         });
         let deadline = plan.max_time.and_then(|time| began.checked_add(time));
-        let whys = control.with_deadline(deadline, WHY_GRACE, |control| {
-            self.explain_briefly(&found, began.elapsed(), control)
+        let (last_lines, whys) = control.with_deadline(deadline, WHY_GRACE, |control| {
+            let lines = found.failures.iter().map(|failure| self.last_lines(failure, control));
+            (lines.collect(), self.explain_briefly(&found, began.elapsed(), control))
         });
-        let report = Report { found: &found, paths, whys, output_paths, seconds };
+        let report = Report { found: &found, paths, whys, last_lines, output_paths, seconds };
         show(&report)?;
         unwritten?;
         Ok(match found.conclusion.verdict {
             Verdict::Undecided if found.totals.gaps.uncovered => ExitStatus::Error,
             verdict => verdict.status(args.require_pass),
         })
+    }
+
+    /// The end of what a failed run prints, if its trace has no message that says what went wrong.
+    fn last_lines(&self, failure: &Failure, control: &Control) -> Vec<String> {
+        const MOST_LINES: usize = 3;
+        let is_wanted = failure.cause.kind == FailureKind::Crash
+            && failure.trace.has_crashed_silently()
+            && !control.is_cancelled();
+        let Some(target) = failure.trace.header.target.as_ref().filter(|_| is_wanted) else {
+            return Vec::new();
+        };
+        let printed = (self.runner(target, control).end_of_output(&failure.trace))
+            .inspect_err(|error| tracing::warn!(%error, "cannot replay a failure for its output"))
+            .unwrap_or_default();
+        let lines: Vec<_> = printed.lines().filter(|line| !line.trim().is_empty()).collect();
+        lines[lines.len().saturating_sub(MOST_LINES)..].iter().map(|&line| line.into()).collect()
     }
 
     /// Looks for one deciding race of each failure, in a fraction of the time that the search took.
@@ -138,7 +155,9 @@ impl Context<'_> {
         searched: Duration,
         control: &Control,
     ) -> Vec<Option<Explanation>> {
-        let end = Instant::now() + (searched / 3).clamp(*WHY_TIME.start(), *WHY_TIME.end());
+        // Each of these runs of a Java program starts a JVM.
+        let wish = if found.is_java { *WHY_TIME.end() } else { searched / 3 };
+        let end = Instant::now() + wish.clamp(*WHY_TIME.start(), *WHY_TIME.end());
         let explain = |(index, failure): (usize, &Failure)| {
             let time = end.saturating_duration_since(Instant::now());
             let has_time = (index == 0 || !time.is_zero()) && !control.is_cancelled();

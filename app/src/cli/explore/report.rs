@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use synscope_model::{
     Hazard, HazardKind, Trace,
     search::{FailureKind, OutputDifference, Stop, Strategy, Verdict},
-    words::phrase,
+    words::{phrase, report},
 };
 
 use crate::{
@@ -24,6 +24,8 @@ pub(super) struct Report<'a> {
     pub paths: Vec<Option<PathBuf>>,
     /// For each failure, why it happened.
     pub whys: Vec<Option<Explanation>>,
+    /// For each failure, the last lines that the program printed, if nothing else says what is wrong.
+    pub last_lines: Vec<Vec<String>>,
     /// For each output, where its trace was written. `None` if the outputs were not asked for.
     pub output_paths: Option<Vec<Option<PathBuf>>>,
     pub seconds: f64,
@@ -103,9 +105,17 @@ impl Report<'_> {
             }
             _ => summary::harm(trace),
         };
-        let (harm, warnings) = (summary::with_short_paths(trace, harm), told.tell(trace, false));
+        let (harm, warnings) = (report::with_short_paths(trace, harm), told.tell(trace, false));
         let sequences = phrase::count(*count as usize, "sequence");
-        let mut text = format!("{sequences}: {cause}\n{races}{harm}{warnings}");
+        let mut text = format!("{sequences}: {cause}\n{races}{harm}");
+        if !self.last_lines[index].is_empty() {
+            text += "Its output ended with:\n";
+        }
+        for line in &self.last_lines[index] {
+            text += &format!("  | {}\n", line.replace('\t', "    "));
+        }
+        text.extend(report::time_out(trace).map(|sentence| sentence + "\n"));
+        text += &warnings;
         let path = self.paths[index].as_deref().map(phrase::shell_path);
         match (&self.whys[index], &path) {
             (Some(why), Some(path)) if why.races.is_empty() && why.bound.is_some() => {

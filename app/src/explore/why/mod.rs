@@ -99,7 +99,7 @@ impl Explanation {
             }
             (0, _) => "No deciding race was found.".to_owned(),
             (_, None) if self.unfollowed == 0 => format!(
-                "No single race decides this failure: the program fails in every order tried ({orders})."
+                "No single race decides this failure: it stays when any one race goes the other way ({orders} tried)."
             ),
             _ => format!("No deciding race was found: the program also fails in {orders}."),
         };

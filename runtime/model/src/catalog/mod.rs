@@ -217,6 +217,14 @@ impl Catalog {
     }
 
     /// The distinct names under which people see the threads, objects and conditions.
+    /// If a thread signals this semaphore as it ends, that thread's name. A program that may
+    /// interrupt has one for each thread, just after the thread's flag, and its joins wait there.
+    pub fn thread_ending_at(&self, semaphore: ObjectId) -> Option<&str> {
+        let flag = ObjectId::at(semaphore.index().checked_sub(1)?);
+        self[flag].origin.name.as_deref().filter(|name| name.starts_with("interruption of "))?;
+        self.names()[semaphore].strip_prefix("end of ")
+    }
+
     pub fn names(&self) -> &Names {
         self.names.get_or_init(|| Names::of(self))
     }

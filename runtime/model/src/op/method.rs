@@ -27,6 +27,7 @@ pub enum Method {
     Complete,
     /// A worker takes a task from its executor, or learns that it is to end.
     NextTask,
+    /// Waits until an executor's workers have ended. See [`Op::guards_against_hang`](super::Op).
     AwaitTermination,
     /// Breaks a barrier, so that every wait at the barrier fails until a `Reset`.
     Break,

@@ -327,6 +327,15 @@ impl Op {
         }
     }
 
+    /// Whether this is an `awaitTermination` with a time-out of a second or more, which the number
+    /// 1000 (milliseconds) stands for. Java has no untimed form of that call, so programs give a
+    /// time that they expect never to pass. It runs out only once the other threads are blocked,
+    /// or sleep for longer.
+    #[inline]
+    pub fn guards_against_hang(self) -> bool {
+        matches!(self, Self::Invoke(_, Method::AwaitTermination, 1000.., Patience::Timed))
+    }
+
     /// For a try, the blocking operation that it tries. Any other operation is returned as it is.
     #[inline(always)]
     pub fn blocking(self) -> Self {

@@ -150,6 +150,7 @@ pub fn operand(catalog: &Catalog, op: Op) -> &str {
 pub fn action(catalog: &Catalog, op: Op) -> String {
     let (names, on) = (catalog.names(), operand(catalog, op));
     match op {
+        Op::P(end) if catalog.thread_ending_at(end).is_some() => format!("await the {on}"),
         Op::P(_) | Op::V(_) => format!("do {} on {on}", verb(catalog, op)),
         Op::PAhead(_, first) => format!("do V on {} and P on {on}", &names[first]),
         Op::Acquire(_) => format!("lock {on}"),

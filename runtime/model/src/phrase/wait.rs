@@ -11,6 +11,9 @@ use crate::{Awaited, Catalog, Method, Obstacle, Op, OpKind, State, Status, Threa
 pub fn obstacle(catalog: &Catalog, state: &State, op: Op, obstacle: Obstacle) -> String {
     let (names, on) = (catalog.names(), operand(catalog, op));
     match obstacle {
+        Obstacle::NoPermit if let Some(thread) = awaited_end(catalog, op) => {
+            format!("{thread} has not ended")
+        }
         Obstacle::NoPermit => match op.object().map_or(&[][..], |object| state.holders(object)) {
             [] => format!("{on} is 0"),
             &[holder] => format!("{} holds {on}", &names[holder]),
@@ -69,8 +72,21 @@ pub fn blocked_call(wait: &Wait) -> OpKind {
     }
 }
 
+/// Whether a blocked thread is in a `join`, of which the first half may be a wait on a semaphore.
+pub fn is_in_join(catalog: &Catalog, wait: &Wait) -> bool {
+    let op = wait.request.op;
+    matches!(op, Op::Join(_)) || awaited_end(catalog, op).is_some()
+}
+
+fn awaited_end(catalog: &Catalog, op: Op) -> Option<&str> {
+    catalog.thread_ending_at(op.object()?)
+}
+
 /// What the program calls that call.
 pub fn blocked_call_name(catalog: &Catalog, wait: &Wait) -> &'static str {
+    if is_in_join(catalog, wait) {
+        return super::dialect::kind_name(catalog, OpKind::Join);
+    }
     let method = match (wait.request.op.method(), wait.obstacle) {
         (_, Obstacle::Awaits(Awaited::Signal)) => Method::Wait,
         (_, Obstacle::Awaits(Awaited::Taker)) => Method::Put,
@@ -122,6 +138,9 @@ pub fn waits(catalog: &Catalog, wait: &Wait) -> String {
     };
     let (on, action) = (operand(catalog, op), action(catalog, called));
     match wait.obstacle {
+        Obstacle::NoPermit if let Some(thread) = awaited_end(catalog, op) => {
+            format!("waits to join {thread}")
+        }
         Obstacle::WriterAhead(writer) => {
             format!("waits to {action}, behind the waiting writer {}", &catalog.names()[writer])
         }

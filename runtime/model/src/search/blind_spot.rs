@@ -53,7 +53,7 @@ impl fmt::Display for BlindSpot {
             Self::RandomSearch => f.write_str("The runs were chosen at random. Only an exhaustive search can pass a program."),
             Self::Endless { events, going_round } => write!(
                 f,
-                "A run had not ended after {}. Still going round: {going_round}. A program that runs for ever has no last sequence. To decide, give its loops an end, or for Rust use `synscope liveness`. If the program should end, look at those lines; `--max-steps N` makes such a run a failure.",
+                "A run had not ended after {}. Still going round: {going_round}. To decide, let those loops make only a few rounds, or for Rust use `synscope liveness`. If the program should have ended by then, look at those lines; `--max-steps N` makes such a run a failure.",
                 crate::phrase::count(*events, "event")
             ),
             Self::LongRuns { events } => write!(
@@ -89,6 +89,8 @@ pub enum Assumption {
     NoSpuriousWakeUp,
     /// How often one thread of a run was made to time out, at most.
     TimeOutBound(u32),
+    /// See [`Op::guards_against_hang`](crate::Op::guards_against_hang).
+    TasksEndInTime,
     /// Runs that differ only in the roles of threads were counted as one.
     Symmetry,
     /// A loop at this line polls, and only its first few rounds in vain were reordered.
@@ -108,6 +110,7 @@ impl fmt::Display for Assumption {
             Self::TimeOutBound(most) => write!(f, "No thread needs more than {} to fail. Polls and spurious wake-ups count too. `--max-time-outs` raises this limit on time-outs.", crate::phrase::count(*most as usize, "time-out")),
             Self::FairPolling(place) => write!(f, "The loop at {} only waits: it does not count its rounds, and the scheduler is fair to the thread that it waits for. `--max-time-outs` sets how many of its rounds in vain are tried.", place.short()),
             Self::WholeLines => f.write_str("A line that a thread prints with no operation of Synscope's in between is one write, as with `println!`."),
+            Self::TasksEndInTime => f.write_str("`awaitTermination` with a second or more times out only if the tasks are blocked, or sleep for longer. Their computing takes no time."),
             Self::Stated(text) => f.write_str(text),
             Self::Symmetry => f.write_str("Threads that are declared interchangeable really are. A search without `--symmetry` does not rely on that."),
         }

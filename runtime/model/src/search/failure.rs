@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Catalog, End, Event, Hazard, HazardKind, Hazards, Op, Outcome, State, Trace, phrase};
+use crate::{Catalog, End, Event, Hazard, HazardKind, Hazards, Outcome, State, Trace, phrase};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -147,8 +147,8 @@ impl Cause {
 fn blocked_lines(catalog: &Catalog, state: &State) -> String {
     let threads = state.certain_cycle().unwrap_or_else(|| state.threads().collect());
     let waits: Vec<_> = threads.into_iter().filter_map(|thread| state.wait(thread)).collect();
-    let only_joins = waits.iter().all(|wait| matches!(wait.request.op, Op::Join(_)));
-    let telling = waits.iter().filter(|wait| only_joins || !matches!(wait.request.op, Op::Join(_)));
+    let only_joins = waits.iter().all(|wait| phrase::is_in_join(catalog, wait));
+    let telling = waits.iter().filter(|wait| only_joins || !phrase::is_in_join(catalog, wait));
     let calls: BTreeSet<_> = telling
         .map(|wait| {
             format!(

@@ -239,6 +239,7 @@ impl Frontier {
                         && event.open_list.contains(request.event)
                         && run.opens(loser, request)
                         && !is_redundant(loser)
+                        && !request.event.op.guards_against_hang()
                     {
                         if request.event.op.can_time_out()
                             && run.impatience_before(winner) >= self.max_time_outs

@@ -44,8 +44,14 @@ pub(super) fn going_round(
         };
         places.sort_by_key(|&place| (&catalog[place].file, catalog[place].line));
         places.dedup_by_key(|place| &catalog[*place]);
-        let lines: Vec<_> =
-            places.iter().take(MOST_LINES).map(|&place| catalog[place].short()).collect();
+        // A file is named once: `bank.c:9, 10, 12`.
+        let mut file = None;
+        let lines: Vec<_> = (places.iter().take(MOST_LINES).map(|&place| &catalog[place]))
+            .map(|place| match file.replace(&place.file) == Some(&place.file) {
+                true => place.line.to_string(),
+                false => place.short(),
+            })
+            .collect();
         (!lines.is_empty()).then(|| format!("{} at {}", &catalog.names()[thread], lines.join(", ")))
     };
     let mut busy = state.threads().filter_map(describe);

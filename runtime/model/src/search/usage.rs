@@ -16,6 +16,8 @@ pub struct Usage {
     pub may_wake_spuriously: bool,
     /// Whether an atomic was used with a weaker ordering than `SeqCst`.
     pub has_weak_orderings: bool,
+    /// Whether a time-out that only guards against a hang was never made to come early.
+    pub has_hang_guards: bool,
     /// The texts of the remarks that are assumptions.
     pub assumed: BTreeSet<String>,
     /// Where the main thread starts.
@@ -43,6 +45,7 @@ impl Usage {
         for entry in &log.entries {
             self.may_wake_spuriously |= entry.event.can_be_spurious();
             self.has_weak_orderings |= entry.event.is_weakly_ordered();
+            self.has_hang_guards |= entry.event.op.guards_against_hang();
         }
         if self.entry.is_none() {
             self.entry.clone_from(&log.entry);
@@ -50,11 +53,19 @@ impl Usage {
     }
 
     pub(super) fn add(&mut self, other: Self) {
-        let Self { sharing, may_wake_spuriously, has_weak_orderings, assumed, entry } = other;
+        let Self {
+            sharing,
+            may_wake_spuriously,
+            has_weak_orderings,
+            has_hang_guards,
+            assumed,
+            entry,
+        } = other;
         self.assumed.extend(assumed);
         self.sharing = self.sharing.max(sharing);
         self.may_wake_spuriously |= may_wake_spuriously;
         self.has_weak_orderings |= has_weak_orderings;
+        self.has_hang_guards |= has_hang_guards;
         self.entry = self.entry.take().or(entry);
     }
 }

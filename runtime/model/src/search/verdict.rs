@@ -186,6 +186,7 @@ impl Evidence<'_> {
                 Assumption::NoSpuriousWakeUp,
             ),
             (self.totals.gaps.time_outs, Assumption::TimeOutBound(settings.max_time_outs)),
+            (usage.has_hang_guards, Assumption::TasksEndInTime),
             (settings.symmetry, Assumption::Symmetry),
             (
                 settings.prints_are_events && self.visibility == Visibility::OwnTypes,
@@ -267,6 +268,6 @@ impl Evidence<'_> {
             0 => String::new(),
             racy => format!(" {} had a data race.", phrase::count(racy as usize, "sequence")),
         };
-        opening + self.why_stopped() + &racy
+        opening + &racy + self.why_stopped()
     }
 }

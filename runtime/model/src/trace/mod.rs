@@ -259,6 +259,14 @@ impl Trace {
         log.values[..count].last().map(|(_, text)| &**text).or(log.initial_value.as_deref())
     }
 
+    /// What stands for the value of an object that a front end cannot look into.
+    pub const OPAQUE_VALUE: &str = "…";
+
+    /// As `value_at`, if the value says something.
+    pub fn known_value_at(&self, object: ObjectId, position: usize) -> Option<&str> {
+        self.value_at(object, position).filter(|&value| value != Self::OPAQUE_VALUE)
+    }
+
     /// The text that an event gave its object, if that changed, or the message that it sent.
     pub fn value_set_by(&self, event: EventId) -> Option<&str> {
         let values = &self.object(self[event].op.object()?).values;
@@ -271,6 +279,17 @@ impl Trace {
         self.catalog
             .threads()
             .find_map(|thread| Some((thread, self.thread(thread).end.as_ref()?.death()?)))
+    }
+
+    /// Whether the run ended by a signal or a failing exit status, with no message of an assertion
+    /// or an exception. Only the program's output can then say more.
+    pub fn has_crashed_silently(&self) -> bool {
+        let end = self.culprit().and_then(|(thread, _)| self.thread(thread).end.as_ref());
+        matches!(self.outcome(), Outcome::Crash(_))
+            && matches!(
+                end,
+                None | Some(End::Died(_) | End::Crashed { message: None, freed: None, .. })
+            )
     }
 
     /// Where a thread panicked or crashed, if it did and that is known.

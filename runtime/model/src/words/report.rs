@@ -1,7 +1,9 @@
 //! How a run ended.
 
+use std::collections::BTreeMap;
+
 use super::phrase;
-use crate::{Catalog, End, Outcome, State, ThreadId, Trace};
+use crate::{Catalog, End, Event, Outcome, Place, State, ThreadId, Trace, Way};
 
 /// One line for each blocked thread, and one for the cycle that they form.
 pub fn blocked_threads(catalog: &Catalog, state: &State) -> Vec<String> {
@@ -129,4 +131,29 @@ pub fn outcome(trace: &Trace) -> String {
         Outcome::Diverged(divergence) => divergence.to_string(),
         Outcome::Incomplete => "The trace is incomplete: it stops before the run's end.".to_owned(),
     }
+}
+
+/// For a failed run in which a timed wait ran out: where that was. Few people expect a wait of five
+/// seconds to time out, so they would look for the fault elsewhere.
+pub fn time_out(trace: &Trace) -> Option<String> {
+    let timed_out = |event: &&Event| event.way == Way::GaveUp && event.op.can_time_out();
+    let last = trace.events().iter().rfind(timed_out).filter(|_| trace.outcome().is_failure())?;
+    let (who, place) = (&trace.names()[last.thread], trace.catalog()[last.place].short());
+    let cause = match last.op.guards_against_hang() {
+        true => "The tasks were blocked, or slept for longer.",
+        false => "A search lets a timed wait run out, however long it is.",
+    };
+    Some(format!("In this run {who} timed out at {place}. {cause}"))
+}
+
+/// The text with each absolute path of the trace cut to the file's name, where that name is unique.
+pub fn with_short_paths(trace: &Trace, text: String) -> String {
+    let ends = trace.catalog().threads().filter_map(|thread| trace.panic_place(thread));
+    let places = trace.catalog().places().iter().chain(ends);
+    let files: BTreeMap<_, _> = places.map(|place| (&*place.file, place.file_name())).collect();
+    let is_unique = |name: &str| files.values().filter(|&&other| other == name).count() == 1;
+    let long = files.iter().filter(|(file, name)| Place::is_absolute(file) && is_unique(name));
+    long.fold(text, |text, (file, name)| {
+        text.replace(&format!("at {file}:"), &format!("at {name}:"))
+    })
 }

@@ -125,7 +125,7 @@ fn order(failed: &Trace, event: EventId, other: &Trace, theirs: Event) -> String
 fn deed(trace: &Trace, id: EventId) -> String {
     let (event, catalog) = (trace[id], trace.catalog());
     let on = phrase::operand(catalog, event.op);
-    let value = event.op.object().and_then(|object| trace.value_at(object, id.number()));
+    let value = event.op.object().and_then(|object| trace.known_value_at(object, id.number()));
     let with_value = |verb: &str, link: &str| match value {
         Some(value) => format!("{verb} {value} {link} {on}"),
         None => format!("{verb} {on}"),

@@ -85,8 +85,9 @@ impl Policy {
         if script.is_a_fork && execution.events == script.steps.len() {
             self.begin_with(self.streak.0);
         }
-        let mut ready =
-            execution.state.threads().filter_map(|thread| execution.state.ready(thread));
+        let mut ready = (execution.state.threads())
+            .filter_map(|thread| execution.state.ready(thread))
+            .filter(|&event| !is_premature(execution, event));
         let guided =
             self.guide.as_ref().zip(script.guide.as_ref()).map(|(guide, sequence)| {
                 guide.options(sequence, &execution.catalog, &execution.state)
@@ -182,7 +183,8 @@ impl Policy {
         let (last, length) = self.streak;
         let is_early = |&event: &Event| {
             execution.state.is_reluctant(event)
-                && execution.events - execution.last_step(event.thread) < LONGEST_WAIT
+                && (execution.events - execution.last_step(event.thread) < LONGEST_WAIT
+                    || event.op.guards_against_hang())
         };
         // Two threads that each back off from the other can keep in step with turns of a fixed length.
         let longest_streak = LONGEST_STREAK + execution.events / 128 % 5;
@@ -246,6 +248,19 @@ impl Policy {
         }
         Some(leader)
     }
+}
+
+/// Whether this is the time-out of a guard against a hang, while another thread can still go on or
+/// is due to wake sooner.
+fn is_premature(execution: &Execution, event: Event) -> bool {
+    let state = &execution.state;
+    let comes_first = |other: Event| {
+        !state.is_reluctant(other)
+            || execution.due_at(other.thread) < execution.due_at(event.thread)
+    };
+    event.op.guards_against_hang()
+        && state.is_reluctant(event)
+        && state.threads().filter_map(|thread| state.ready(thread)).any(comes_first)
 }
 
 /// The next step that a script has for a thread.

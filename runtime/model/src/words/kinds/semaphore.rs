@@ -15,7 +15,14 @@ impl Words for SemaphoreState {
         }
         let value = step.level_after(object);
         let Dialect { p, v, .. } = Dialect::of(step.trace.catalog());
+        let ending = step.trace.catalog().thread_ending_at(object);
         match op {
+            SemaphoreOp::P if let Some(thread) = ending => {
+                format!("{who} has waited for the end of {thread}, and can now join it.")
+            }
+            SemaphoreOp::V { .. } if let Some(thread) = ending => {
+                format!("{who} made it known that {thread} ends.{}", step.unblocked(object))
+            }
             SemaphoreOp::P => format!("{who} did {p} on {on}, which falls to {value}."),
             SemaphoreOp::V { .. } => {
                 format!("{who} did {v} on {on}, which rises to {value}.{}", step.unblocked(object))

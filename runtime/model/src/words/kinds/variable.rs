@@ -10,8 +10,16 @@ impl Words for VariableState {
     fn describe(&self, op: VariableOp, object: ObjectId, step: &Step<'_>) -> String {
         let Step { who, on, .. } = step;
         let version = step.level_after(object);
-        let value = step.trace.value_at(object, step.id.number()).unwrap_or("its value");
+        let known = step.trace.known_value_at(object, step.id.number());
+        let value = known.unwrap_or("as it was");
         match op {
+            VariableOp::Read if known.is_none() => format!("{who} read {on} (version {version})."),
+            VariableOp::Write if known.is_none() => {
+                format!("{who} wrote to {on}, making version {version}.")
+            }
+            VariableOp::Update if known.is_none() && step.event.way == Way::Plain => {
+                format!("{who} updated {on}, in one step.")
+            }
             VariableOp::Read => format!("{who} read {value} from {on} (version {version})."),
             VariableOp::Write if step.trace.catalog()[object].kind == ObjectKind::Output => {
                 format!("{who} printed {value}.")
@@ -24,7 +32,9 @@ impl Words for VariableState {
                 format!("{who} tried to update {on}, which stays {value}.")
             }
             VariableOp::Update => format!("{who} updated {on} to {value}, in one step."),
-            VariableOp::Futex(_, futex) => describe_futex(futex, object, value, step),
+            VariableOp::Futex(_, futex) => {
+                describe_futex(futex, object, known.unwrap_or("its value"), step)
+            }
         }
     }
 }
