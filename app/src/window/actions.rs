@@ -127,7 +127,8 @@ impl Action {
     }
 
     pub fn shortcut_text(&self, ctx: &Context) -> String {
-        self.keys.first().map(|keys| ctx.format_shortcut(keys)).unwrap_or_default()
+        let text = self.keys.first().map(|keys| ctx.format_shortcut(keys)).unwrap_or_default();
+        text.replace("OpenBracket", "[").replace("CloseBracket", "]")
     }
 }
 
@@ -168,7 +169,7 @@ actions! {
     SAVE_RUNS = "Save all runs…", ICON_SAVE, [COMMAND S], |s| s.when(always, FileIntent::Ask(Question::SaveRuns));
     SAVE_TRACE = "Save this run as a trace…", ICON_SAVE_AS, [COMMAND_SHIFT S], |s| s.when(always, FileIntent::Ask(Question::SaveTrace));
     EXPORT = "Export…", ICON_IMAGE, [COMMAND E], |s| s.when(always, FileIntent::Ask(Question::Export));
-    CLOSE = "Close and show the gallery", ICON_HOME, [COMMAND W], |s| (s.session.is_some() || s.source.is_some()).then(|| FileIntent::Close.into());
+    CLOSE = "Close and show the start page", ICON_HOME, [COMMAND W], |s| (s.session.is_some() || s.source.is_some()).then(|| FileIntent::Close.into());
     QUIT = "Quit", ICON_LOGOUT, [COMMAND Q], |_| Some(FileIntent::Quit.into());
 
     STEP = "Step", ICON_STEP, [PLAIN F10, PLAIN ArrowRight], |s| s.when(Session::can_go_forward, Move::Step);

@@ -67,7 +67,8 @@ fn legend(ui: &mut Ui) {
         pattern: Pattern::Dotted,
     };
     let diamond = |cell: Rect| Mark::diamond(cell.center(), palette.race).into();
-    let key: [(&dyn Fn(Rect) -> Vec<Mark>, _); 6] = [
+    let deciding = |cell: Rect| Mark::diamond(cell.center(), palette.danger).into();
+    let key: [(&dyn Fn(Rect) -> Vec<Mark>, _); 7] = [
         (&|cell| across(cell, Pattern::Solid), "An operation that completes."),
         (
             &|cell| across(cell, Pattern::Dashed),
@@ -86,6 +87,7 @@ fn legend(ui: &mut Ui) {
             &diamond,
             "A race: another thread could have had this event. Drag that thread's later arrow onto it.",
         ),
+        (&deciding, "A race that decides the failure: in the other order, the run does not fail."),
     ];
     for (marks, meaning) in key {
         let (_, row) = ui.allocate_space(vec2(ui.available_width(), 18.0));

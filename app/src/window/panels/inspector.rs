@@ -65,7 +65,9 @@ impl Inspector {
                 ui.label(widgets::one_line(&context.explanation(asked)));
             }
             section(ui, "Source");
-            if ui.link(widgets::one_line(&context.catalog()[request.place].to_string())).clicked() {
+            let place = &context.catalog()[request.place];
+            let link = ui.link(widgets::one_line(&place.short()));
+            if link.on_hover_text(widgets::one_line(&place.to_string())).clicked() {
                 context.send(ViewIntent::Reveal(asked));
                 context.send(WindowIntent::Show(Panel::Source));
             }

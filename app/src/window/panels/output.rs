@@ -13,6 +13,8 @@ use crate::{
 };
 
 const ROW: f32 = 21.0;
+/// The room at the right for the button that copies the output.
+const COPY_WIDTH: f32 = 46.0;
 
 #[derive(Default)]
 pub struct Output {
@@ -52,8 +54,10 @@ impl Output {
         self.scroll.list(ui, lines.len(), ROW, wanted, |ui, index, rect| {
             row(ui, context, index, &lines[index], rect)
         });
-        let corner =
-            Rect::from_min_size(panel.right_top() + egui::vec2(-46.0, 3.0), egui::vec2(32.0, 26.0));
+        let corner = Rect::from_min_size(
+            panel.right_top() + egui::vec2(-COPY_WIDTH, 3.0),
+            egui::vec2(32.0, 26.0),
+        );
         if widgets::icon_button(
             &mut ui.new_child(egui::UiBuilder::new().max_rect(corner)),
             ICON_CONTENT_COPY,
@@ -100,12 +104,12 @@ fn row(ui: &Ui, context: &mut PanelContext<'_>, index: usize, line: &OutputLine,
     let end = widgets::fitted(
         ui,
         pos2(rect.left() + left + 58.0, y),
-        rect.right() - 12.0,
+        rect.right() - COPY_WIDTH,
         &line.text,
         FontId::monospace(12.0),
         palette.text,
     );
-    let response = if end > rect.right() - 30.0 {
+    let response = if end > rect.right() - COPY_WIDTH - 18.0 {
         response.on_hover_text(widgets::one_line(&line.text))
     } else {
         response

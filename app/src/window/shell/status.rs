@@ -87,6 +87,7 @@ pub fn activity_pill(ui: &mut Ui, session: &Session, intents: &mut Vec<Intent>) 
 pub fn show(ui: &mut Ui, context: &mut PanelContext<'_>, refusal: Option<&str>) {
     const HEIGHT: f32 = 42.0;
     let (icon, color, text) = message(context, refusal);
+    let text = report::with_short_paths(context.trace, text);
     let frame = Frame::new().fill(context.palette.chrome).inner_margin(Margin::symmetric(12, 0));
     egui::Panel::bottom("status").frame(frame).exact_size(HEIGHT).show(ui, |ui| {
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| {

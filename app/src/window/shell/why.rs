@@ -3,7 +3,7 @@
 
 use std::{collections::HashMap, time::Duration};
 
-use egui::{Align, Frame, Label, Layout, Margin, RichText, Ui};
+use egui::{Align, Frame, Layout, Margin, RichText, Ui};
 use egui_material_icons::icons::ICON_COMPARE_ARROWS;
 use synscope_model::{Asked, Target};
 
@@ -76,7 +76,7 @@ impl Why {
             (theme::palette(ui.ctx()), !self.answers.contains_key(&subject.0));
         let frame = Frame::new()
             .fill(palette.panel.blend(tint(palette.danger, 0.09)))
-            .inner_margin(Margin::symmetric(12, 4));
+            .inner_margin(Margin::symmetric(12, 1));
         let mut stops = false;
         let contents = |ui: &mut Ui| {
             match race {
@@ -93,11 +93,10 @@ impl Why {
                         .font(theme::semibold(13.0))
                         .color(palette.danger),
                 );
-                let text = widgets::one_line(race.map_or(&text, |race| &race.sentence));
-                ui.add(Label::new(text).truncate());
+                widgets::paragraph(ui, race.map_or(&text, |race| &race.sentence), 13.0, 2);
             });
         };
-        egui::Panel::top("why").frame(frame).exact_size(34.0).resizable(false).show(ui, |ui| {
+        egui::Panel::top("why").frame(frame).exact_size(36.0).resizable(false).show(ui, |ui| {
             ui.with_layout(Layout::right_to_left(Align::Center), contents);
         });
         if stops {

@@ -34,9 +34,9 @@ pub struct Workspace {
     refusal: Option<String>,
     seen: Revision,
     why: Why,
-    /// A panel to bring forward in the next frame. For example, the Search panel may be in front of
+    /// The panels to bring forward in the next frame. For example, the Search panel may be in front of
     /// the diagram when it opens a run.
-    wanted_in_front: Option<Panel>,
+    wanted_in_front: Vec<Panel>,
 }
 
 impl Workspace {
@@ -47,7 +47,7 @@ impl Workspace {
             .tree()
             .target()
             .is_some_and(|it| crate::target::names_own_source(it, session.is_trusted()));
-        let wanted_in_front = is_own.then_some(Panel::Variables);
+        let wanted_in_front = Vec::from_iter(is_own.then_some(Panel::Variables));
         Self {
             session,
             title,
@@ -60,6 +60,10 @@ impl Workspace {
             why: Why::default(),
             wanted_in_front,
         }
+    }
+
+    pub fn bring_forward(&mut self, panel: Panel) {
+        self.wanted_in_front.push(panel);
     }
 
     /// Lets the session work, and takes the keys of a drag. Call this first in a frame.
@@ -93,9 +97,7 @@ impl Workspace {
 
     pub fn show(&mut self, ui: &mut Ui, dock: &mut Dock, intents: &mut Vec<Intent>) {
         self.why.show(ui, &self.session, &mut self.view_state, intents);
-        if let Some(panel) = self.wanted_in_front.take() {
-            dock.bring_forward(panel);
-        }
+        self.wanted_in_front.drain(..).for_each(|panel| dock.bring_forward(panel));
         self.framed(ui, intents, |ui, context, panels| dock.show(ui, context, panels));
     }
 
@@ -132,7 +134,7 @@ impl Workspace {
         let (run, runs) = (self.session.tree().current().id, self.session.tree().runs().len());
         self.refusal = None;
         if matches!(command, Command::Runs(RunsCommand::Adopt(..))) {
-            self.wanted_in_front = Some(Panel::Diagram);
+            self.bring_forward(Panel::Diagram);
         }
         self.session.apply(command);
         if self.session.tree().current().id != run {
@@ -177,7 +179,7 @@ impl Workspace {
                 return Some(WindowIntent::Show(Panel::Graph));
             }
             ViewIntent::ShowGraph => {
-                self.wanted_in_front = None;
+                self.wanted_in_front.clear();
                 return Some(WindowIntent::Show(Panel::Graph));
             }
             ViewIntent::CancelSearch => {
@@ -186,7 +188,7 @@ impl Workspace {
             }
             ViewIntent::CompareWith(other) => {
                 self.panels.compare.choose(other);
-                self.wanted_in_front = None;
+                self.wanted_in_front.clear();
                 return Some(WindowIntent::Show(Panel::Compare));
             }
         }

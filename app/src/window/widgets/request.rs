@@ -50,7 +50,7 @@ fn tooltip(context: &PanelContext<'_>, ui: &mut Ui, asked: Asked, request: Event
     ui.set_max_width(360.0);
     ui.label(RichText::new(context.title(asked, request)).font(theme::semibold(13.0)));
     ui.label(context.explanation(asked));
-    ui.weak(context.catalog()[request.place].to_string());
+    ui.weak(context.catalog()[request.place].short());
     if let Some((races, event)) =
         context.races.as_ref().zip(asked.event()).filter(|&(races, event)| races.is_racing(event))
     {

@@ -14,6 +14,8 @@ use crate::{
 pub struct RowScroll {
     /// The row at the top.
     pub top: f64,
+    /// The room in the last call of `hold`.
+    room: f32,
 }
 
 impl RowScroll {
@@ -24,6 +26,16 @@ impl RowScroll {
     /// Scrolls as little as it takes to show some rows, and the first of them in any case.
     pub fn reveal(&mut self, rows: Range<f64>, in_view: f64) {
         self.top = self.top.max(rows.end - in_view).min(rows.start);
+    }
+
+    /// Keeps `row` where it was from the far end, if less room would hide it. A strip that appears
+    /// above the panels must not push the position out of sight.
+    pub fn hold(&mut self, row: usize, room: f32, row_size: f64) {
+        let before = f64::from(std::mem::replace(&mut self.room, room)) / row_size;
+        let (now, offset) = (f64::from(room) / row_size, row as f64 - self.top);
+        if now < before && (now - 1.0..=before).contains(&offset) {
+            self.top += (before - now).min(offset);
+        }
     }
 
     /// Fills the rest of a panel with rows, and calls `row` for those in view. `wanted` is a row to
@@ -113,6 +125,20 @@ impl Follow {
             }
             (Some((old, _)), _) if old == place => None,
             _ => Some(Focus::Position),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::RowScroll;
+
+    #[test]
+    fn less_room_hides_no_row_that_is_held_and_moves_no_other() {
+        for (row, top) in [(19, 15.0), (12, 10.0), (50, 10.0)] {
+            let mut scroll = RowScroll { top: 10.0, room: 200.0 };
+            scroll.hold(row, 100.0, 20.0);
+            assert_eq!(scroll.top, top, "{row}");
         }
     }
 }

@@ -187,3 +187,54 @@ fn a_failure_from_the_search_panel_replays_with_its_own_racing_sites() {
     window.click("Run this command").settle().press(Key::F7).click("Open the crash").settle();
     window.sees("Ended · crash");
 }
+
+/// The bank, which checks its balance without `assert`.
+fn checking_by_hand() -> String {
+    let check = "if (balance != 2) { puts(\"A deposit is lost\"); return 1; }";
+    BANK.replace("assert.h", "stdio.h").replace("assert(balance == 2);", check)
+}
+
+#[test]
+fn the_line_of_a_crash_is_marked_and_named_without_its_folders() {
+    let bench = Bench::new();
+    let mut window = open(&bench, BANK);
+    window.sees("at bank.c:19, and a data race of").settle();
+    window.sees("Line 19, with main: assert").sees("An assertion failed in main, at bank.c:19");
+    window.press(Key::Home).settle().sees("Line 19: assert");
+}
+
+#[test]
+fn a_failing_exit_status_is_shown_with_what_the_program_printed() {
+    let bench = Bench::new();
+    open(&bench, &checking_by_hand()).sees("Version 1: Failed").sees(": A deposit is lost");
+    let told = bench.run("synscope explore bank.c").out;
+    assert!(told.contains("Its output ended with:\n  | A deposit is lost\n"), "{told}");
+}
+
+#[test]
+fn a_new_version_opens_on_the_diagram_whichever_tab_was_in_front() {
+    let bench = Bench::new();
+    let mut window = open(&bench, BANK);
+    window.click("Compare with the other order").settle();
+    assert!(!window.has("Space-time diagram"));
+    save(&bench, "bank.c", &with_lock(BANK));
+    window.sees("Version 2: Passed").sees("Space-time diagram");
+}
+
+#[test]
+fn a_breakpoint_on_a_line_without_an_event_says_that_it_is_never_hit() {
+    let bench = Bench::new();
+    let mut window = open(&bench, BANK);
+    window.sees("Version 1: Failed").settle().click("Breakpoint at line 9").settle();
+    window.click("Breakpoint at line 14").sees("Never hit");
+    window.click("Breakpoint at line 14").settle();
+    assert!(!window.has("Never hit"));
+}
+
+#[test]
+fn a_run_to_steer_shows_its_threads_after_a_source_has_shown_its_variables() {
+    let bench = Bench::new();
+    let mut window = open(&bench, BANK);
+    window.sees("Version 1: Failed").settle().press_with(Modifiers::COMMAND, Key::N);
+    window.type_text("lock-order").press(Key::Enter).sees("Grant main");
+}

@@ -205,3 +205,41 @@ fn a_source_that_never_ends_is_offered_the_check_and_told_of_hidden_state() {
         .press(Key::F8)
         .sees("There is no graph: a round depends on more than the program's state");
 }
+
+#[test]
+fn a_breakpoint_holds_on_laps_that_are_added_to_the_run() {
+    let bench = Bench::new();
+    let mut window = Window::on(&bench, &bench.path(&finding(&bench, "test-and-set")));
+    window.press(Key::End).settle();
+    let trace = window.session().trace();
+    let release = trace.events().iter().rfind(|event| matches!(event.op, Op::Write(_))).unwrap();
+    let line = trace.catalog()[release.place].line;
+    window.click(label(format!("Breakpoint at line {line}")));
+    for lap in 4..=6 {
+        window.press(Key::F5).settle().sees("Stopped at a breakpoint");
+        assert_eq!(laps(&window), lap);
+    }
+    window.press_with(egui::Modifiers::SHIFT, Key::F5).settle();
+    assert_eq!(laps(&window), 5);
+}
+
+#[test]
+fn the_graph_zooms_and_pans_and_comes_back_whole() {
+    let bench = Bench::new();
+    let mut window = graph_of(&bench, "test-and-set", &["rounds=forever"]);
+    let spots = |window: &mut Window| {
+        window.harness.remove_cursor();
+        window.harness.run_steps(2);
+        ["State 0:", "State 1:"].map(|state| window.node(state).rect().center())
+    };
+    let whole = spots(&mut window);
+    let zoomed = spots(window.click("Zoom in on the graph"));
+    assert!(zoomed[0].distance(zoomed[1]) > 1.2 * whole[0].distance(whole[1]));
+
+    let (free, way) = (zoomed[0] + egui::vec2(150.0, 0.0), egui::vec2(-40.0, 20.0));
+    window.carry_between(free, free + way);
+    window.button(free + way, false);
+    let moved = spots(&mut window)[0] - zoomed[0];
+    assert!(moved.x < -20.0 && moved.y > 10.0, "{moved}");
+    assert_eq!(spots(window.click("Show the whole graph")), whole);
+}

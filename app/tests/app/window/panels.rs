@@ -83,9 +83,7 @@ fn the_inspector_has_the_clock_the_race_set_the_place_and_the_value() {
         .click("Event 5:")
         .sees("[main:2, t1:2, t2:1]")
         .sees("thread-2 (event 6)");
-    window
-        .sees("samples/src/programs/counter.rs:")
-        .sees("thread-1 wrote 1 to x, making version 1.");
+    window.sees("counter.rs:").sees("thread-1 wrote 1 to x, making version 1.");
 }
 
 #[test]

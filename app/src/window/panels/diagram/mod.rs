@@ -165,6 +165,7 @@ impl Diagram {
         self.scroll.top += anchor / self.row_height - anchor / zoomed;
         self.row_height = zoomed;
 
+        self.scroll.hold(context.position(), body.height(), self.row_height);
         let pan = wheel + background.drag_delta();
         self.scroll.top -= f64::from(pan.y + edge_scroll(ui, context, body)) / self.row_height;
         self.lane_scroll -= pan.x;

@@ -3,7 +3,7 @@
 use egui::{Align, Layout, Pos2, Rect, Response, Ui, UiBuilder, Vec2, emath::TSTransform};
 use egui_material_icons::icons::{ICON_FIT_SCREEN, ICON_ZOOM_IN, ICON_ZOOM_OUT};
 
-use crate::window::widgets;
+use crate::window::{theme, widgets};
 
 const LARGEST_SCALE: f32 = 2.0;
 const BUTTON_ZOOM: f32 = 1.6;
@@ -56,6 +56,8 @@ impl Camera {
             UiBuilder::new().max_rect(area.shrink(4.0)).layout(Layout::top_down(Align::Max));
         let mut ui = ui.new_child(column);
         ui.spacing_mut().item_spacing.y = 0.0;
+        // The graph may lie beneath the buttons.
+        let backing = ui.painter().add(egui::Shape::Noop);
         // The present state keeps its place on the screen, if it is in view.
         let anchor = self.followed.map(|point| self.transform(area, bounds) * point);
         let anchor = anchor.filter(|&anchor| area.contains(anchor)).unwrap_or(area.center());
@@ -68,6 +70,8 @@ impl Camera {
         if widgets::icon_button(&mut ui, ICON_FIT_SCREEN, "Show the whole graph") {
             self.aim = None;
         }
+        let fill = theme::palette(ui.ctx()).panel;
+        ui.painter().set(backing, egui::Shape::rect_filled(ui.min_rect(), 6.0, fill));
     }
 
     /// `anchor` is the point of the screen that stays where it is.

@@ -41,6 +41,7 @@ impl Card<'_, '_> {
         let start = own.left_center() + vec2(8.0, 0.0);
         let value =
             self.context.trace.value_at(self.object, self.context.position()).unwrap_or_default();
+        let value = if value == synscope_model::Trace::OPAQUE_VALUE { "not shown" } else { value };
         let (text, spoken) = summary(state, value);
         widgets::describe(self.ui, own, ("level", self.object), || {
             format!("{} {spoken}", self.name())

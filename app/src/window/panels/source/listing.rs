@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 
 use egui::{Align2, FontId, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
-use synscope_model::{Life, Place, ThreadId, Trigger, phrase};
+use synscope_model::{Place, ThreadId, Trigger, phrase};
 
 use super::{
     code::{Line, Part},
-    place_of, selected_place,
+    failed_at, place_of, selected_place,
 };
 use crate::{
     palette::tint,
@@ -28,6 +28,8 @@ pub struct Row {
     part: Part,
     is_first: bool,
     is_last: bool,
+    /// Whether it holds no code, but says that the line's breakpoint is never hit.
+    is_note: bool,
 }
 
 pub struct Listing<'a> {
@@ -57,7 +59,7 @@ impl<'a> Listing<'a> {
     /// Chips never cover code: they get a row of their own if the line leaves them no room.
     pub fn rows(&self, ui: &Ui, context: &PanelContext<'_>) -> Vec<Row> {
         let width = ui.available_width() - self.gutter_width - RIGHT_MARGIN;
-        let mut rows = Vec::new();
+        let (mut rows, idle_lines) = (Vec::new(), self.idle_breakpoints(context));
         for (line, number) in self.lines.iter().zip(1..) {
             let mut parts = line.wrap((width / self.letter_width) as usize);
             let used = parts.last().map_or(0, Part::columns) as f32 * self.letter_width;
@@ -71,9 +73,30 @@ impl<'a> Listing<'a> {
                 part,
                 is_first: index == 0,
                 is_last: index + 1 == count,
+                is_note: false,
             }));
+            if idle_lines.contains(&number) {
+                let part = Part { letters: 0..0, indent: 0 };
+                rows.push(Row { number, part, is_first: false, is_last: false, is_note: true });
+            }
         }
         rows
+    }
+
+    /// The lines with a breakpoint that a whole run never hits. Other debuggers can stop at any
+    /// line, so people expect that here too.
+    fn idle_breakpoints(&self, context: &PanelContext<'_>) -> Vec<u32> {
+        let trace = context.trace;
+        if !trace.outcome().is_final() && trace.cycle().is_none() {
+            return Vec::new();
+        }
+        let idle_line = |trigger: &Trigger| match trigger {
+            Trigger::Line { file, line } if file == self.file => {
+                context.session.analysis().hits(trace, trigger)?.is_empty().then_some(*line)
+            }
+            _ => None,
+        };
+        context.session.tree().breakpoints.iter().filter_map(|it| idle_line(&it.trigger)).collect()
     }
 
     fn threads(&self, number: u32) -> &[ThreadId] {
@@ -91,6 +114,13 @@ impl<'a> Listing<'a> {
         let (line, threads) = (&self.lines[row.number as usize - 1], self.threads(row.number));
         self.background(ui, context, row.number, rect);
         let (gutter, code) = rect.split_left_right_at_x(rect.left() + self.gutter_width);
+        if row.is_note {
+            const NOTE: &str = "Never hit: this run has no event on this line.";
+            let (font, color) = (FontId::proportional(11.5), context.palette.race);
+            widgets::fitted(ui, code.left_center(), code.right(), NOTE, font, color);
+            widgets::describe(ui, code, ("note", row.number), || NOTE.to_owned());
+            return;
+        }
         let galley = ui.painter().layout_job(line.job(&row.part, &self.font));
         let start = code.left_center()
             + vec2(row.part.indent as f32 * self.letter_width, -galley.size().y / 2.0);
@@ -115,7 +145,7 @@ impl<'a> Listing<'a> {
     fn background(&self, ui: &Ui, context: &PanelContext<'_>, number: u32, rect: Rect) {
         let (palette, threads) = (context.palette, self.threads(number));
         let next = threads.iter().find(|&&thread| Some(thread) == context.session.next_thread());
-        if threads.iter().any(|&thread| context.state().life(thread) == Life::Panicked) {
+        if threads.iter().any(|&thread| failed_at(context, thread).is_some()) {
             ui.painter().rect_filled(rect, 0.0, tint(palette.danger, 0.28));
         } else if let Some(&thread) = next.or(threads.first()) {
             let strength = if next.is_some() { 0.22 } else { 0.11 };

@@ -8,7 +8,7 @@ use std::{collections::HashMap, sync::Arc};
 use egui::Ui;
 use egui_material_icons::icons::ICON_CODE;
 use listing::{Listing, ROW};
-use synscope_model::{Asked, Life, Place, ThreadId, phrase};
+use synscope_model::{Asked, Life, Outcome, Place, ThreadId, phrase};
 
 use crate::{
     session::ProgramCommand,
@@ -132,20 +132,26 @@ fn ask_about(ui: &mut Ui, context: &mut PanelContext<'_>, file: &str) {
     });
 }
 
-/// Where a thread waits, or where it panicked.
+/// Where a thread has panicked or crashed, once the position has come that far.
+fn failed_at<'a>(context: &PanelContext<'a>, thread: ThreadId) -> Option<&'a Place> {
+    let has_crashed = matches!(context.trace.outcome(), Outcome::Crash(_))
+        && context.position() == context.trace.len();
+    let has_failed = has_crashed || context.state().life(thread) == Life::Panicked;
+    context.trace.panic_place(thread).filter(|_| has_failed)
+}
+
+/// Where a thread has failed, or else where it waits.
 fn place_of<'a>(context: &PanelContext<'a>, thread: ThreadId) -> Option<&'a Place> {
-    match context.state().life(thread) {
-        Life::Panicked => context.trace.panic_place(thread),
-        _ => Some(&context.catalog()[context.state().request(thread)?.place]),
-    }
+    failed_at(context, thread)
+        .or_else(|| Some(&context.catalog()[context.state().request(thread)?.place]))
 }
 
 fn selected_place<'a>(context: &PanelContext<'a>) -> Option<&'a Place> {
     Some(&context.catalog()[context.trace.asked(context.view_state.selection?)?.place])
 }
 
-/// The line to show. It is the first of these that exists: the panic that has just happened, the
-/// request that gets the next permit, a request that is blocked on an object, the last event.
+/// The line to show. It is the first of these that exists: the panic or crash that has just
+/// happened, the request that gets the next permit, a request that is blocked on an object, the last event.
 fn current_place<'a>(context: &PanelContext<'a>) -> Option<&'a Place> {
     let is_over = context.position() == context.trace.len();
     let just_panicked = |&thread: &ThreadId| {
@@ -158,6 +164,11 @@ fn current_place<'a>(context: &PanelContext<'a>) -> Option<&'a Place> {
         .first_panic()
         .filter(just_panicked)
         .and_then(|thread| context.trace.panic_place(thread))
+    {
+        return Some(place);
+    }
+    if let Some(place) = context.trace.culprit().and_then(|culprit| failed_at(context, culprit.0))
+        && is_over
     {
         return Some(place);
     }

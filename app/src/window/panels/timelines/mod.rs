@@ -155,6 +155,7 @@ impl Timelines {
         self.lanes.top -= f64::from(wheel.y) / 24.0;
 
         let span = width / after;
+        self.axis.hold(context.position(), area.width(), after);
         let row = self.follow.check(context).map(|focus| match focus {
             Focus::Position => context.position(),
             Focus::Request(asked) => rows.row_of(asked).unwrap_or(0) + 1,

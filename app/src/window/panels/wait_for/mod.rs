@@ -83,7 +83,10 @@ impl WaitFor {
         }
         let room = ui.available_rect_before_wrap();
         if nodes.len() <= MOST_NODES && room.height() > 110.0 {
-            let height = (room.height() - ROW).min(if nodes.len() <= 2 { 130.0 } else { 250.0 });
+            let height = match nodes.len() {
+                ..=2 => (room.height() - 3.0 * ROW).clamp(80.0, 130.0),
+                _ => (room.height() - ROW).min(250.0),
+            };
             let (_, area) =
                 ui.allocate_space(vec2(room.width(), height - ui.spacing().item_spacing.y));
             graph::show(

@@ -151,8 +151,9 @@ impl App {
     fn close(&mut self) -> Option<String> {
         (self.course, self.source) = (None, None);
         let left_unsaved = self.sides.drain(..).any(|side| side.session.has_unsaved_forks());
-        left_unsaved
-            .then(|| "Your unsaved runs are kept. The gallery offers to restore them.".to_owned())
+        left_unsaved.then(|| {
+            "Your unsaved runs are kept. The start page offers to restore them.".to_owned()
+        })
     }
 
     fn ask(&mut self, question: Question) {
@@ -236,6 +237,10 @@ impl App {
         self.sides.iter_mut().for_each(|side| side.view_state.timestamps = timestamps);
         self.course = opened.course;
         self.preferences.dock.bring_forward(Panel::Diagram);
+        // The user chooses each step of such a run, with the buttons of that panel.
+        if self.session().is_some_and(|session| session.trace().is_empty()) {
+            self.preferences.dock.bring_forward(Panel::Threads);
+        }
         if is_named {
             self.approve();
         }

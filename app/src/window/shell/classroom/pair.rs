@@ -190,7 +190,7 @@ fn frame_side(
     let has_just_failed =
         trace.first_panic().is_some_and(|thread| trace.last_step_of(thread, usize::MAX) == last);
     let text = match last {
-        _ if is_over => report::outcome(trace),
+        _ if is_over => report::with_short_paths(trace, report::outcome(trace)),
         Some(event) => step::sentence(trace, event),
         None => "Paused before the first permit.".to_owned(),
     };

@@ -2,7 +2,10 @@
 
 use egui::{Align, Color32, Frame, Label, Layout, Margin, RichText, Ui};
 use egui_material_icons::{MaterialIcon, icons::*};
-use synscope_model::{search::Verdict, words::phrase};
+use synscope_model::{
+    search::{FailureKind, Verdict},
+    words::phrase,
+};
 
 use super::{OpenSource, Version, errors, progress};
 use crate::{
@@ -74,12 +77,18 @@ fn verdict(ui: &mut Ui, source: &OpenSource, version: &Version) {
     widgets::describe(ui, label.rect, "verdict", || format!("Version {}: {word}", version.number));
     let headline = &report.summary.conclusion.headline;
     let text = match (report.failure(), report.verdict()) {
-        (Some(failure), _) => format!("The search found a {}.", failure.cause),
+        (Some(failure), _) => {
+            // Where no single race decides a failure, a data race is the best clue to its cause.
+            let race = (report.summary.failures.iter().map(|other| &other.cause))
+                .find(|&cause| cause.kind == FailureKind::DataRace && *cause != failure.cause);
+            let race = race.map(|cause| format!(", and a {cause}")).unwrap_or_default();
+            format!("The search found a {}{race}.", failure.cause)
+        }
         (None, Verdict::Failed) => "The program can fail.".to_owned(),
         // The word stands just before the sentence already.
         (None, _) => widgets::capitalised(headline.strip_prefix("Undecided: ").unwrap_or(headline)),
     };
-    ui.add(Label::new(RichText::new(widgets::one_line(&text)).size(13.5)).truncate());
+    widgets::paragraph(ui, &text, 13.5, 2);
 }
 
 /// From right to left.
@@ -179,15 +188,18 @@ fn notes(ui: &mut Ui, report: &Report, intents: &mut Vec<Intent>) {
             ui.horizontal(|ui| note(ui, ICON_VISIBILITY_OFF, palette.race, &text));
         }
     }
+    if let Some(text) = synscope_model::words::report::time_out(&report.run) {
+        ui.horizontal(|ui| note(ui, ICON_TIMER, palette.race, &text));
+    }
     if report.lacks_input {
-        let text = "The program may read standard input, and was given none.";
+        let text = "The program may read standard input, and was given none. Type some under “Arguments and input…”.";
         ui.horizontal(|ui| note(ui, ICON_KEYBOARD, palette.race, text));
     }
 }
 
 fn note(ui: &mut Ui, icon: MaterialIcon, color: Color32, text: &str) {
     ui.label(widgets::icon(icon).color(color)).accessible_name("Note");
-    ui.add(Label::new(widgets::one_line(text)).truncate());
+    widgets::paragraph(ui, text, 13.0, 2);
 }
 
 fn details(ui: &mut Ui, report: &Report, intents: &mut Vec<Intent>) {

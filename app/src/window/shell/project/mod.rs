@@ -12,7 +12,9 @@ use std::{sync::Arc, time::Duration};
 
 pub use bar::show as show_bar;
 pub use page::show as show_page;
-use synscope_model::{Asked, CommandLine, EventId, HazardKind, Hazards, Trace, search::Verdict};
+use synscope_model::{
+    Asked, CommandLine, EventId, HazardKind, Hazards, Outcome, Trace, search::Verdict,
+};
 
 use super::workspace::Workspace;
 use crate::{
@@ -24,7 +26,7 @@ use crate::{
     task::Waker,
     window::{
         dialogs::file_title,
-        view::{FirstRun, SourceIntent, SourceState, ViewIntent},
+        view::{FirstRun, Panel, SourceIntent, SourceState, ViewIntent},
     },
 };
 
@@ -187,10 +189,12 @@ impl OpenSource {
     ) -> Workspace {
         let is_steered = self.first_run == FirstRun::Blank && self.versions.is_empty();
         let race = first_race(&report.run).filter(|_| !is_steered);
+        // A run that was stopped early has no end worth seeing, and it is slow to step back there.
+        let is_cut = matches!(report.run.outcome(), Outcome::Limit | Outcome::Incomplete);
+        let position = race.map_or(if is_cut { 0 } else { usize::MAX }, EventId::number);
         let mut tree = match is_steered {
             true => Tree::blank(report.target()),
-            false => Tree::new(&label(report), Trace::clone(&report.run))
-                .at(race.map_or(usize::MAX, EventId::number)),
+            false => Tree::new(&label(report), Trace::clone(&report.run)).at(position),
         };
         if let Some((latest, session)) = self.versions.last().zip(self.latest_session(sides)) {
             let edit = Edit::between(&latest.snapshot, new);
@@ -208,6 +212,11 @@ impl OpenSource {
             pins.chain(watchpoints).for_each(|command| session.apply(command));
         }
         let mut workspace = Workspace::new(session, self.name(), None);
+        // The tab that was last in front, such as Compare, has nothing to show of a new program.
+        workspace.bring_forward(Panel::Diagram);
+        if !is_steered && report.run.has_crashed_silently() {
+            workspace.bring_forward(Panel::Output);
+        }
         if let Some(race) = race {
             workspace.view(ViewIntent::Reveal(Asked::Completed(race)));
         }

@@ -113,7 +113,7 @@ impl Gallery {
         heading(
             ui,
             if filter.is_empty() { "Or step through a recorded run" } else { "Recorded runs" },
-            "Each one starts the real program, paused before its first permit.",
+            "Each one starts the real program, paused before its first step.",
         );
         let cards = runs.iter().map(|run| {
             let (recording, (icon, color)) =

@@ -77,12 +77,12 @@ impl StartPage {
 
     fn own_work(&mut self, ui: &mut Ui, recent: &[PathBuf], intents: &mut Vec<Intent>) {
         ui.label(RichText::new("Synscope").font(theme::semibold(28.0)));
-        ui.weak("Replay a multithreaded program one permit at a time, and change the order to see what else could happen.");
+        ui.weak("Replay a multithreaded program one step at a time, and change the order to see what else could happen.");
         ui.add_space(18.0);
         widgets::caption(ui, "OTHER WAYS TO START");
         for (icon, label, question) in [
             (ICON_FOLDER_OPEN, "Open a trace…", Question::Open),
-            (ICON_BUG_REPORT, "Debug a program…", Question::Debug),
+            (ICON_BUG_REPORT, "Debug a built program…", Question::Debug),
         ] {
             let button = egui::Button::new((widgets::icon(icon), label))
                 .min_size(vec2(ui.available_width(), 32.0));
