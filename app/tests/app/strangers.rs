@@ -18,6 +18,38 @@ fn blocks<'a>(page: &'a str, language: &'a str) -> impl Iterator<Item = &'a str>
         .filter_map(move |block| block.strip_prefix(language)?.strip_prefix('\n'))
 }
 
+/// The lines of a page that are outside its blocks of code.
+fn prose(page: &Path) -> String {
+    fs::read_to_string(page).unwrap().split("```").step_by(2).collect()
+}
+
+#[test]
+fn the_manual_s_links_lead_somewhere_and_the_readme_lists_every_page() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
+    let mut pages = vec![root.join("README.md"), root.join("CONTRIBUTING.md")];
+    for name in fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().file_name()) {
+        if let Some(name) = name.to_str().filter(|name| name.ends_with(".md")) {
+            assert!(prose(&pages[0]).contains(&format!("(docs/{name})")), "{name} is not listed");
+            pages.push(root.join("docs").join(name));
+        }
+    }
+    let anchor_of = |line: &str| {
+        let heading = line.strip_prefix('#')?.trim_start_matches('#').trim().to_lowercase();
+        let is_dropped = |letter: char| !letter.is_alphanumeric() && !" -_".contains(letter);
+        Some(heading.replace(is_dropped, "").replace(' ', "-"))
+    };
+    for page in &pages {
+        let text = prose(page);
+        let links = text.split("](").skip(1).filter_map(|rest| Some(rest.split_once(')')?.0));
+        for link in links.filter(|link| !link.contains("://")) {
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let file = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            let has_anchor = || prose(&file).lines().filter_map(anchor_of).any(|it| it == anchor);
+            assert!(file.exists() && (anchor.is_empty() || has_anchor()), "{page:?}: {link}");
+        }
+    }
+}
+
 /// Every `console` block is run. A line after a command must be in its output, up to any `…`.
 #[test]
 fn the_tutorial_s_commands_do_what_it_says() {
