@@ -261,6 +261,12 @@ pub struct ExploreArgs {
     /// Skip sequences that differ only in the roles of threads that are declared interchangeable
     #[arg(long)]
     pub symmetry: bool,
+    /// Skip orders on semaphores that no thread can tell apart, such as that of two Vs
+    #[arg(long)]
+    pub reduce: bool,
+    /// Make only part I of N disjoint parts of the search, counting from 1
+    #[arg(long, value_name = "I/N")]
+    pub shard: Option<synscope_model::search::Shard>,
     /// How often one thread of a run is made to time out, or to wake for no reason
     #[arg(long, value_name = "N", default_value_t = Settings::DEFAULT_MAX_TIME_OUTS)]
     pub max_time_outs: u32,

@@ -7,6 +7,7 @@
 mod confirm;
 mod dispatch;
 mod outputs;
+mod part;
 mod plan;
 mod setback;
 mod summary;
@@ -14,14 +15,14 @@ pub mod why;
 mod worker;
 
 pub use outputs::PossibleOutput;
+pub use part::Part;
 pub use plan::{Hosting, Plan};
 use setback::Setback;
 pub use summary::{Failure, Summary};
 use synscope_model::{
     JoinedPanics, Target,
     search::{
-        Budget, Conclusion, Evidence, Stage, Stop, Strategy, Totals, Unsearchable, Visibility,
-        conduct,
+        Budget, Conclusion, Evidence, Stage, Stop, Totals, Unsearchable, Visibility, conduct,
     },
 };
 
@@ -40,7 +41,7 @@ pub fn explore(
     mut on_progress: impl FnMut(&Totals),
 ) -> anyhow::Result<Summary> {
     let mut plan = plan.clone();
-    plan.settings.symmetry &= plan.settings.strategy == Strategy::Exhaustive;
+    plan.settings = plan.settings.fitted_to_strategy();
     let (mut fallback, is_c) = (None, crate::target::is_c(target));
     // A mutation can leave a Rust program's plain data unguarded, as any C program's may be.
     plan.settings.tolerates_departures = is_c || environment.mutation.is_some();
@@ -71,7 +72,9 @@ pub fn explore(
     let mut learnt = target.clone();
     // One budget holds for the whole search, even if the search has to start again.
     let budget = Budget::new(plan.settings.strategy, plan.max_runs, plan.max_time);
+    let mut part = Part::new(plan.settings.shard);
     loop {
+        plan.settings.shard = part.shard();
         let target = &learnt;
         // A witness is a run that is repeated in a fresh process, to show that no static or
         // thread-local carries state between runs. The samples have no such state, and each run of
@@ -79,8 +82,12 @@ pub fn explore(
         plan.settings.gives_witnesses =
             plan.hosting == Hosting::Coroutines && matches!(target, Target::Command(_)) && !is_c;
         tracing::info!(program = ?crate::target::describe(target), jobs = plan.jobs, hosting = ?plan.hosting, "a search begins");
-        let searched = search(environment, target, &plan, budget, control, &mut on_progress)
-            .and_then(|(mut totals, stop)| {
+        let mut follow = |totals: &Totals| {
+            part.note(totals.deal);
+            on_progress(totals)
+        };
+        let searched = search(environment, target, &plan, budget, control, &mut follow).and_then(
+            |(mut totals, stop)| {
                 totals.findings.sort_by(|a, b| a.cause.cmp(&b.cause));
                 let confirmed =
                     control.with_deadline(budget.deadline, confirm::GRACE, |control| {
@@ -92,11 +99,13 @@ pub fn explore(
                         outputs.map(|outputs| (failures, outputs))
                     })?;
                 Ok((totals, stop, confirmed))
-            });
+            },
+        );
         if let Err(setback) = &searched {
             tracing::info!(%setback, "the search cannot go on as it is");
         }
         match searched {
+            Ok(_) if part.shard() != plan.settings.shard => {}
             Ok((totals, stop, ((failures, unconfirmed), outputs))) => {
                 tracing::info!(
                     runs = totals.runs,
@@ -105,7 +114,7 @@ pub fn explore(
                     "the search ended"
                 );
                 anyhow::ensure!(
-                    totals.runs > 0,
+                    totals.runs > 0 || totals.deal.is_some(),
                     "the search was stopped before it had finished one run. Allow more time, or let \
                      the program's loops make only a few rounds. For Rust threads that loop for \
                      ever, use `synscope liveness`"
@@ -133,10 +142,8 @@ pub fn explore(
                     is_c,
                     is_java: crate::target::is_java(target),
                     fallback,
+                    part,
                 });
-            }
-            Err(Setback::Unsearchable(Unsearchable::PollingLoop(found))) => {
-                plan.settings.polling_loops.push(found)
             }
             Err(Setback::Unsearchable(Unsearchable::RacingSites(sites))) => {
                 let is_new = match &mut learnt {
@@ -147,9 +154,7 @@ pub fn explore(
                     is_new,
                     "the program keeps reporting a data race that the search knows of"
                 );
-            }
-            Err(Setback::Unsearchable(Unsearchable::BoundedLoop(place))) => {
-                plan.settings.bounded_loops.push(place)
+                part.note_change();
             }
             Err(Setback::Unsearchable(
                 why @ (Unsearchable::DoesNotRepeat(_) | Unsearchable::NeedsProcesses(_)),
@@ -160,6 +165,10 @@ pub fn explore(
                 "{why}. That is with a fresh process for each run, so look for the clock, random numbers, \
                  a hash map's order, or files that an earlier run has left"
             ),
+            Err(Setback::Unsearchable(lesson)) => {
+                plan.settings.learn(lesson)?;
+                part.note_change();
+            }
             Err(other) => return Err(other.into()),
         }
     }

@@ -10,6 +10,7 @@ use synscope_model::{
 
 use super::{
     outputs::{self, PossibleOutput},
+    part::Part,
     plan::Hosting,
 };
 
@@ -39,6 +40,7 @@ pub struct Summary {
     pub is_java: bool,
     /// Why each run had to have a process of its own.
     pub fallback: Option<String>,
+    pub part: Part,
 }
 
 impl Summary {

@@ -43,6 +43,11 @@ pub struct Access {
 }
 
 impl Access {
+    /// The same access, in its object's second group.
+    pub(crate) fn in_second_group(self) -> Self {
+        Self { group: ConflictGroup(self.group.0 | 1), ..self }
+    }
+
     /// Whether the order of the two is part of the SYN-sequence.
     pub fn conflicts_with(self, other: Self) -> bool {
         self.group == other.group && !(self.is_read && other.is_read)

@@ -16,7 +16,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use report::Report;
 use synscope_model::{
     ExitStatus, Target, Trace,
-    search::{FailureKind, Outputs, Settings, Strategy, Totals, Verdict},
+    search::{FailureKind, Outputs, Reduction, Settings, Strategy, Totals, Verdict},
 };
 
 use super::{
@@ -47,12 +47,18 @@ impl ExploreArgs {
             StrategyName::Random => Strategy::Random { seed },
             StrategyName::Pct => Strategy::Pct { seed, depth: self.depth },
         };
+        anyhow::ensure!(
+            self.shard.is_none() || strategy == Strategy::Exhaustive,
+            "--shard splits an exhaustive search. To spread a random one, give each machine its own --seed"
+        );
         let settings = Settings {
             strategy,
             stops_at_failure: !self.all && !self.outputs,
             prints_are_events: self.outputs || self.expect_output.is_some(),
             expected_output: self.expect_output.as_deref().map(read_expected_output).transpose()?,
             symmetry: self.symmetry,
+            reduction: self.reduce.then(Reduction::default),
+            shard: self.shard,
             max_time_outs: self.max_time_outs,
             spurious_wake_ups: self.spurious,
             joined_panics: synscope_model::JoinedPanics::allowed_if(self.allow_joined_panics),
@@ -193,7 +199,9 @@ fn progress_bar(plan: &Plan) -> anyhow::Result<ProgressBar> {
 
 fn show_progress(bar: &ProgressBar, totals: &Totals) {
     bar.set_position(totals.runs + totals.sampled_runs);
-    bar.set_message(format!("{} failed", totals.failed()));
+    let left = totals.work_left(bar.elapsed());
+    let left = left.map_or(String::new(), |left| format!(". Left: {left}"));
+    bar.set_message(format!("{} failed{left}", totals.failed()));
 }
 
 fn read_expected_output(path: &Path) -> anyhow::Result<String> {

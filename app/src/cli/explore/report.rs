@@ -1,11 +1,11 @@
 //! What `synscope explore` prints.
 
-use std::{collections::BTreeSet, path::PathBuf};
+use std::{collections::BTreeSet, path::PathBuf, time::Duration};
 
 use serde_json::{Value, json};
 use synscope_model::{
     Hazard, HazardKind, Trace,
-    search::{FailureKind, OutputDifference, Stop, Strategy, Verdict},
+    search::{FailureKind, OutputDifference, Stop, Strategy, Verdict, WorkLeft},
     words::{phrase, report},
 };
 
@@ -61,6 +61,11 @@ impl Report<'_> {
         if let Some(why) = &found.fallback {
             text += &format!("Each run had a process of its own, because on coroutines {why}.\n\n");
         }
+        if let Some(shard) = found.part.asked_for.filter(|_| found.part.is_widened) {
+            text += &format!(
+                "This was to be {shard}. But it learnt something about the program that the other parts may not know, so it searched all parts.\n\n"
+            );
+        }
         let mut told = Told::default();
         for (index, failure) in found.failures.iter().enumerate() {
             text += &self.failure(index, failure, &mut told);
@@ -84,7 +89,13 @@ impl Report<'_> {
         };
         let seed = seed_of(found).map_or(String::new(), |seed| format!(", with seed {seed}"));
         let runs = phrase::count(found.totals.runs as usize, "run");
-        format!("{text}{runs}{sampled} in {:.2} s{seed}.", self.seconds)
+        let left = self.work_left().map_or(String::new(), |left| format!(" Left to do: {left}."));
+        format!("{text}{runs}{sampled} in {:.2} s{seed}.{left}", self.seconds)
+    }
+
+    fn work_left(&self) -> Option<WorkLeft> {
+        let was_cut_off = matches!(self.found.stop, Stop::Runs | Stop::Time | Stop::Cancelled);
+        self.found.totals.work_left(Duration::from_secs_f64(self.seconds)).filter(|_| was_cut_off)
     }
 
     /// The racing lines, the harm, the race that decides it, and the trace to open. A data race
@@ -195,6 +206,14 @@ impl Report<'_> {
             "remarks": found.totals.remarks,
             "seed": seed_of(found),
             "seconds": self.seconds,
+            "runs_left": self.work_left().map(|left| left.runs.round()),
+            "shard": found.part.asked_for.map(|shard| json!({
+                "number": shard.number(),
+                "count": shard.count(),
+                "deal": found.part.deal.map(|deal| deal.to_string()),
+                "widened": found.part.is_widened,
+                "clear": found.conclusion.is_clear(),
+            })),
             "summary": found.conclusion.paragraph(),
         });
         let Some(paths) = &self.output_paths else { return object };

@@ -1,7 +1,7 @@
 //! Happens-before for the code *between* events.
 
 use super::DataRaceDetector;
-use crate::{Catalog, Event, EventId, ThreadId};
+use crate::{Catalog, Event, EventId, Op, ThreadId};
 
 /// The order that synchronization has put on a run so far.
 #[derive(Clone, Debug)]
@@ -25,6 +25,11 @@ impl SyncOrder {
     /// Takes in the run's next event.
     pub fn note(&mut self, catalog: &Catalog, id: EventId, event: Event) {
         self.0.note(catalog, id, event);
+    }
+
+    /// Takes in an event that ends its thread's epoch, and is taken to order nothing.
+    pub fn note_unordered(&mut self, catalog: &Catalog, id: EventId, event: Event) {
+        self.0.note(catalog, id, Event { op: Op::Yield, ..event });
     }
 
     /// The epoch that a thread is in now.

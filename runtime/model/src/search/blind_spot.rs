@@ -14,6 +14,8 @@ pub enum BlindSpot {
     OutOfTime,
     Cancelled,
     RandomSearch,
+    /// Only this part of the search was made.
+    OtherParts(super::Shard),
     /// A run was still going after this many events, in these threads and lines.
     Endless {
         events: usize,
@@ -51,6 +53,7 @@ impl fmt::Display for BlindSpot {
             Self::OutOfTime => f.write_str("Some sequences were not run. Raise the limit on time, or make the program smaller."),
             Self::Cancelled => f.write_str("Some sequences were not run. Let the search run to its end, or make the program smaller."),
             Self::RandomSearch => f.write_str("The runs were chosen at random. Only an exhaustive search can pass a program."),
+            Self::OtherParts(part) => write!(f, "This was only {part}. The program passes if no part fails or has another blind spot."),
             Self::Endless { events, going_round } => write!(
                 f,
                 "A run had not ended after {}. Still going round: {going_round}. To decide, let those loops make only a few rounds, or for Rust use `synscope liveness`. If the program should have ended by then, look at those lines; `--max-steps N` makes such a run a failure.",
@@ -93,6 +96,8 @@ pub enum Assumption {
     TasksEndInTime,
     /// Runs that differ only in the roles of threads were counted as one.
     Symmetry,
+    /// Orders on semaphores were skipped, in a program whose memory is not all seen.
+    Reduction,
     /// A loop at this line polls, and only its first few rounds in vain were reordered.
     FairPolling(Place),
     /// The text of a remark that is an assumption.
@@ -111,6 +116,7 @@ impl fmt::Display for Assumption {
             Self::FairPolling(place) => write!(f, "The loop at {} only waits: it does not count its rounds, and the scheduler is fair to the thread that it waits for. `--max-time-outs` sets how many of its rounds in vain are tried.", place.short()),
             Self::WholeLines => f.write_str("A line that a thread prints with no operation of Synscope's in between is one write, as with `println!`."),
             Self::TasksEndInTime => f.write_str("`awaitTermination` with a second or more times out only if the tasks are blocked, or sleep for longer. Their computing takes no time."),
+            Self::Reduction => f.write_str("Data that Synscope does not see is free of races. A search without `--reduce` tries more orders of the code between a thread's semaphore operations."),
             Self::Stated(text) => f.write_str(text),
             Self::Symmetry => f.write_str("Threads that are declared interchangeable really are. A search without `--symmetry` does not rely on that."),
         }

@@ -89,13 +89,21 @@ impl Node {
 }
 
 /// A class that has been found and not yet opened.
-struct Candidate {
+#[derive(Clone)]
+pub(super) struct Candidate {
     run: Rc<Run>,
     loser: u32,
     winner: Winner,
     /// For a write that goes before a read: the reads that it may still let pass, and the clock of
     /// those that it does so far.
     passing: Option<Box<(Vec<u32>, Vec<u32>)>>,
+}
+
+impl Candidate {
+    /// How many events follow the race. The more there are, the larger the class is likely to be.
+    pub fn room(&self) -> u32 {
+        self.run.events as u32 - self.loser
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -111,6 +119,7 @@ enum Winner {
 pub(super) struct Frontier {
     max_time_outs: u32,
     spurious_wake_ups: bool,
+    is_reduced: bool,
     polling_loops: Vec<PollingLoop>,
     /// Events up to this number belong to the prefix that every run shares.
     fixed: u32,
@@ -127,6 +136,7 @@ impl Frontier {
         Self {
             max_time_outs: settings.max_time_outs,
             spurious_wake_ups: settings.spurious_wake_ups,
+            is_reduced: settings.reduction.is_some(),
             polling_loops: settings.polling_loops.clone(),
             fixed: settings.prefix.len() as u32,
             given: Vec::new(),
@@ -139,6 +149,19 @@ impl Frontier {
 
     pub fn add(&mut self, nodes: Vec<Node>) {
         self.given.extend(nodes);
+    }
+
+    /// The largest must come first.
+    pub fn add_classes(&mut self, classes: impl IntoIterator<Item = Candidate>) {
+        self.candidates.extend(classes);
+    }
+
+    pub fn classes(&self) -> impl Iterator<Item = &Candidate> {
+        self.candidates.iter()
+    }
+
+    pub fn take_classes(&mut self) -> impl Iterator<Item = Candidate> {
+        self.candidates.drain(..)
     }
 
     pub fn has_more(&self) -> bool {
@@ -240,6 +263,7 @@ impl Frontier {
                         && run.opens(loser, request)
                         && !is_redundant(loser)
                         && !request.event.op.guards_against_hang()
+                        && !(self.is_reduced && run.would_linger(loser, request, self.fixed))
                     {
                         if request.event.op.can_time_out()
                             && run.impatience_before(winner) >= self.max_time_outs

@@ -1,6 +1,6 @@
 //! What the search keeps of one run.
 
-use super::{Cause, Step, Unsearchable};
+use super::{Cause, Mover, Reduction, SemaphoreName, Step, Unsearchable};
 use crate::{
     Access, Catalog, Cursor, Event, EventId, Op, Place, State, Status, ThreadId, Trace,
     hazard::DataRaceDetector, race::RouteIndex, rules::OpenList, scramble,
@@ -26,6 +26,7 @@ pub(super) struct Entry {
     pub previous: u32,
     /// The last event in its conflict group that was not a read.
     pub last_change: u32,
+    pub mover: Mover,
 }
 
 impl Entry {
@@ -43,6 +44,9 @@ struct ThreadMarks {
 #[derive(Clone, Debug, Default)]
 pub struct RunLog {
     symmetry: bool,
+    reduction: Option<Reduction>,
+    /// A semaphore that the run has shown to be unfit for the reduction.
+    pub(super) watched: Option<SemaphoreName>,
     /// The events, and after `close` the requests that were left.
     pub(super) entries: Vec<Entry>,
     events: usize,
@@ -79,6 +83,11 @@ pub struct RunLog {
 impl RunLog {
     pub fn new(symmetry: bool) -> Self {
         Self { symmetry, ..Self::default() }
+    }
+
+    /// A log for the runs from which a search finds its classes.
+    pub(super) fn for_search(settings: &super::Settings) -> Self {
+        Self { reduction: settings.reduction.clone(), ..Self::new(settings.symmetry) }
     }
 
     pub(super) fn clear(&mut self) {
@@ -235,6 +244,9 @@ impl RunLog {
                 self.entries.push(entry);
             }
         }
+        if let Some(reduction) = &self.reduction {
+            self.watched = reduction.regroup(catalog, &mut self.entries, self.events).err();
+        }
         let is_running = |thread| state.status(thread) == Status::Running;
         self.going_round.clear();
         if !state.has_quit() && (self.cut_short || state.threads().any(is_running)) {
@@ -290,6 +302,7 @@ impl RunLog {
             enabler: 0,
             previous,
             last_change,
+            mover: Mover::Neither,
         }
     }
 

@@ -5,6 +5,7 @@
 mod behaviour;
 mod blind_spot;
 mod early_exits;
+mod estimate;
 mod failure;
 mod feasibility;
 mod finding;
@@ -16,6 +17,7 @@ mod long_run;
 mod output_difference;
 mod outputs;
 mod probe;
+mod reduction;
 mod rounds;
 mod run;
 mod sampler;
@@ -23,6 +25,7 @@ mod script;
 mod searcher;
 mod seen;
 mod settings;
+mod shard;
 mod stages;
 mod totals;
 mod usage;
@@ -31,6 +34,7 @@ mod work;
 
 pub use behaviour::{Behaviours, Study};
 pub use blind_spot::{Assumption, BlindSpot};
+pub use estimate::{Estimate, WorkLeft};
 pub use failure::{Cause, FailureKind};
 pub use feasibility::{Decision, Feasibility, decide};
 pub use finding::Finding;
@@ -40,10 +44,12 @@ pub use log::RunLog;
 pub use long_run::LongRun;
 pub use output_difference::OutputDifference;
 pub use outputs::{OutputGroup, Outputs};
+pub use reduction::{Mover, Reduction, SemaphoreName};
 pub use script::{Alone, Draw, Freedom, Script, Step};
 pub use searcher::Searcher;
 use serde::{Deserialize, Serialize};
 pub use settings::{PollingLoop, Settings, Stage, Strategy};
+pub use shard::{BadShard, Deal, Shard};
 pub use stages::{Budget, conduct};
 pub use totals::Totals;
 pub use usage::{Sharing, Usage};
@@ -79,6 +85,9 @@ pub enum Unsearchable {
     /// The search has to start again, with these accesses as events.
     #[error("accesses that are not events are in a data race")]
     RacingSites(Vec<RacingSite>),
+    /// The search has to start again, with no reduction of this semaphore's orders.
+    #[error("a thread can tell when a P or a V on a semaphore takes place")]
+    WatchedSemaphore(SemaphoreName),
 }
 
 impl Unsearchable {

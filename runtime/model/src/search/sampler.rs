@@ -36,6 +36,11 @@ impl Sampler {
         self.spent.as_secs_f64() < factor * allowance((now - self.began).as_secs_f64())
     }
 
+    /// Whether the runs that size the search, which have taken `spent`, have had less than their share.
+    pub fn is_estimate_due(&self, spent: Duration, now: Instant) -> bool {
+        spent.as_secs_f64() < allowance((now - self.began).as_secs_f64()) / 2.0
+    }
+
     /// The script of the random run with this number.
     pub fn script(&self, settings: &Settings, number: u64) -> Script {
         const SHORT_RUN: usize = 400;

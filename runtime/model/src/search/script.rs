@@ -91,6 +91,9 @@ pub struct Script {
     /// Whether each write to standard output is an event.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub prints_are_events: bool,
+    /// The reduction of the search that the run belongs to.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reduction: Option<super::Reduction>,
 }
 
 /// A thread that gets every permit after a script's steps, until it has to wait for another.
@@ -119,6 +122,7 @@ impl Script {
             is_a_fork: false,
             prints_are_events: false,
             millis: None,
+            reduction: None,
         }
     }
 }

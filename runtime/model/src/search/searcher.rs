@@ -7,13 +7,15 @@ use std::{
 
 use super::{
     Assignment, Cause, Draw, FailureKind, Finding, Freedom, Harvest, Host, LongRun, Node, Outputs,
-    RunLog, Script, Settings, Stage, Strategy, Unsearchable, Witness,
+    RunLog, Script, Settings, Stage, Step, Strategy, Unsearchable, Witness,
     behaviour::Observer,
+    estimate::Estimator,
     frontier::Frontier,
     hash_order::HashOrder,
     outputs::Counting,
     probe::{Probed, Prober, Subject},
     sampler::Sampler,
+    shard::Dealer,
 };
 
 /// One worker's share of a search.
@@ -23,6 +25,8 @@ pub struct Searcher {
     log: RunLog,
     prober: Prober,
     runs: u64,
+    /// Without the opening runs that belong to other parts of the search.
+    counted_runs: u64,
     longest_run: usize,
     first_run: Option<Witness>,
     sampler: Sampler,
@@ -32,16 +36,21 @@ pub struct Searcher {
     deadline: Option<Instant>,
     hash_order: HashOrder,
     observer: Observer,
+    /// Only the searcher that makes the first run has these: one until the classes are dealt, and
+    /// the other from then on.
+    dealer: Option<Dealer>,
+    estimator: Option<Estimator>,
 }
 
 impl Searcher {
     pub fn new(settings: Settings) -> Self {
         Self {
             frontier: Frontier::new(&settings),
-            log: RunLog::new(settings.symmetry),
+            log: RunLog::for_search(&settings),
             settings,
             prober: Prober::default(),
             runs: 0,
+            counted_runs: 0,
             longest_run: 0,
             first_run: None,
             sampler: Sampler::new(),
@@ -50,6 +59,8 @@ impl Searcher {
             deadline: None,
             hash_order: HashOrder::default(),
             observer: Observer::default(),
+            dealer: None,
+            estimator: None,
         }
     }
 
@@ -77,23 +88,29 @@ impl Searcher {
         let end_of_slice =
             assignment.millis.map(|millis| Instant::now() + Duration::from_millis(millis));
         let (is_exhaustive, mut causes) = (self.settings.strategy == Strategy::Exhaustive, 0);
+        let has_root = assignment.nodes.iter().any(|node| node.heads.is_empty());
+        if let Some(shard) = self.settings.shard.filter(|_| has_root) {
+            self.dealer = Some(Dealer::new(shard));
+        }
         self.frontier.add(assignment.nodes);
         for number in assignment.runs {
             if !self.run_next(number, host, harvest)? || is_exhaustive && harvest.long_run.is_some()
             {
                 break;
             }
-            self.sampler.note_size(self.log.width(), self.frontier.pending());
-            let mut now = Instant::now();
-            while self.settings.samples_early
-                && self.frontier.has_more()
-                && self.sampler.is_due(now)
-                && !self.is_done(harvest, now)
-            {
-                self.sample(number, host, harvest)?;
-                let before = std::mem::replace(&mut now, Instant::now());
-                self.sampler.spent += now - before;
+            if let Some(dealer) = &mut self.dealer {
+                harvest.deal = dealer.advance(&self.log, &mut self.frontier);
             }
+            if harvest.deal.is_some() || has_root && self.dealer.is_none() && harvest.runs == 1 {
+                let roots = self.frontier.classes().cloned().collect();
+                self.estimator = Some(Estimator::new(&self.settings, roots, self.counted_runs));
+            }
+            // The deal is handed back at once, so that it is known even if the next run is a setback.
+            if self.dealer.take_if(|_| harvest.deal.is_some()).is_some() {
+                break;
+            }
+            self.sampler.note_size(self.log.width(), self.frontier.pending());
+            let now = self.make_side_runs(number, host, harvest)?;
             // A new cause ends a timed slice. It would be lost if a later run of the slice hung.
             let mut has_news = false;
             for finding in
@@ -106,6 +123,7 @@ impl Searcher {
                 break;
             }
         }
+        harvest.estimate = self.estimator.as_ref().and_then(Estimator::estimate);
         harvest.spare = self.frontier.spare(assignment.wanted);
         harvest.has_more |= self.frontier.has_more();
         // Repeat the first run. If it now goes differently, the program keeps state between runs.
@@ -136,6 +154,68 @@ impl Searcher {
             Stage::Main | Stage::Sampling => self.deadline.map(|deadline| {
                 deadline.saturating_duration_since(Instant::now()).as_millis() as u64 + 1
             }),
+        }
+    }
+
+    /// Gives random runs and the estimate their shares of the time. Returns the time afterwards.
+    fn make_side_runs<H: Host>(
+        &mut self,
+        after_run: u64,
+        host: &mut H,
+        harvest: &mut Harvest,
+    ) -> Result<Instant, H::Error> {
+        let mut now = Instant::now();
+        // What a part learns before the deal must not depend on the clock.
+        while self.settings.samples_early
+            && self.dealer.is_none()
+            && self.frontier.has_more()
+            && !self.is_done(harvest, now)
+        {
+            let before = now;
+            if self.sampler.is_due(now) {
+                self.sample(after_run, host, harvest)?;
+                now = Instant::now();
+                self.sampler.spent += now - before;
+            } else if let Some(mut estimator) =
+                self.estimator.take_if(|it| self.sampler.is_estimate_due(it.spent, now))
+            {
+                let can_go_on = self.size_up(&mut estimator, host)?;
+                now = Instant::now();
+                estimator.spent += now - before;
+                self.estimator = can_go_on.then_some(estimator);
+            } else {
+                break;
+            }
+        }
+        Ok(now)
+    }
+
+    /// Makes one run for the estimate. Returns false if the search cannot be sized.
+    fn size_up<H: Host>(
+        &mut self,
+        estimator: &mut Estimator,
+        host: &mut H,
+    ) -> Result<bool, H::Error> {
+        let Some(Node { steps, heads }) = estimator.next() else { return Ok(false) };
+        let script = self.main_script(steps, Freedom::Fair);
+        self.log.clear();
+        let cause = host.run(&script, &mut self.log)?;
+        if cause.is_some_and(|cause| cause.kind == FailureKind::Limit) {
+            return Ok(false);
+        }
+        if self.log.starts_with(&script.steps) && self.log.watched.is_none() {
+            estimator.note(&self.log, heads);
+        }
+        Ok(true)
+    }
+
+    fn main_script(&self, steps: Vec<Step>, freedom: Freedom) -> Script {
+        Script {
+            freedom,
+            reduction: self.settings.reduction.clone(),
+            marks_read_only: !self.settings.polling_loops.is_empty(),
+            millis: self.millis(),
+            ..self.settings.script(steps)
         }
     }
 
@@ -247,16 +327,19 @@ impl Searcher {
         };
         let Some(Node { steps, heads }) = node else { return Ok(false) };
         self.log.clear();
-        let mut script = match self.settings.stage {
-            Stage::Main | Stage::Finishing { .. } => {
-                Script { freedom, ..self.settings.script(steps) }
-            }
-            Stage::Sampling => self.sampler.script(&self.settings, number),
+        let script = match self.settings.stage {
+            Stage::Main | Stage::Finishing { .. } => self.main_script(steps, freedom),
+            Stage::Sampling => Script {
+                marks_read_only: !self.settings.polling_loops.is_empty(),
+                millis: self.millis(),
+                ..self.sampler.script(&self.settings, number)
+            },
         };
-        script.marks_read_only = !self.settings.polling_loops.is_empty();
-        script.millis = self.millis();
         let cause = host.run(&script, &mut self.log)?;
         self.settings.check_racing_sites(&self.log.remarks)?;
+        if let Some(semaphore) = self.log.watched {
+            return Err(Unsearchable::WatchedSemaphore(semaphore).into());
+        }
         let was_stopped = cause.as_ref().is_some_and(|cause| cause.kind == FailureKind::Limit);
         if was_stopped && self.is_late(Instant::now()) {
             harvest.has_more = true;
@@ -310,7 +393,7 @@ impl Searcher {
             (harvest.runs, harvest.has_more) = (harvest.runs + 1, true);
             return Ok(false);
         }
-        (self.runs, harvest.runs) = (self.runs + 1, harvest.runs + 1);
+        self.runs += 1;
         self.longest_run = self.longest_run.max(self.log.len());
 
         let witness = || Witness { steps: self.log.steps(), cause: cause.clone() };
@@ -325,6 +408,16 @@ impl Searcher {
         if self.settings.stage == Stage::Main {
             self.first_run.get_or_insert_with(witness);
         }
+        let can_branch = can_repeat && !has_departed;
+        // A run that never ends stops every part, so each of them tells of it.
+        if !was_stopped && self.dealer.as_ref().is_some_and(|dealer| !dealer.owns_next_run()) {
+            harvest.rechecks += 1;
+            if can_branch {
+                self.frontier.branch_from(&self.log, heads, &mut harvest.gaps);
+            }
+            return Ok(true);
+        }
+        (self.counted_runs, harvest.runs) = (self.counted_runs + 1, harvest.runs + 1);
         if was_stopped && self.settings.finishes_long_runs {
             self.note_unfinished(harvest);
             return Ok(true);
@@ -342,7 +435,7 @@ impl Searcher {
             _ if matches!(self.settings.stage, Stage::Finishing { .. }) => {
                 harvest.long_run = Some(LongRun::Ended { events: self.log.len() })
             }
-            Strategy::Exhaustive if has_departed || !can_repeat => {}
+            Strategy::Exhaustive if !can_branch => {}
             Strategy::Exhaustive => self.frontier.branch_from(&self.log, heads, &mut harvest.gaps),
             Strategy::Random { .. } | Strategy::Pct { .. } => {
                 harvest.digests.push((self.log.digest(), finding))

@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Cause, FailureKind, Finding, OutputDifference, Script, Step, Unsearchable};
+use super::{
+    Cause, FailureKind, Finding, OutputDifference, Reduction, Script, Shard, Step, Unsearchable,
+};
 use crate::{Place, Remark};
 
 /// How to search.
@@ -14,6 +16,12 @@ pub struct Settings {
     pub stops_at_failure: bool,
     /// Runs that differ only in the roles of interchangeable threads count as one.
     pub symmetry: bool,
+    /// Skips the orders on counting semaphores that no thread can tell apart.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reduction: Option<Reduction>,
+    /// Makes only this part of an exhaustive search.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shard: Option<Shard>,
     pub max_steps: usize,
     /// How often one thread of a run is made to time out or to wake for no reason. A loop that
     /// tries again would have sequences without end.
@@ -80,6 +88,32 @@ impl Settings {
             samples_early: true,
             ..Self::default()
         }
+    }
+
+    /// Without the options that only an exhaustive search has, if this is not one.
+    pub fn fitted_to_strategy(self) -> Self {
+        match self.strategy {
+            Strategy::Exhaustive => self,
+            Strategy::Random { .. } | Strategy::Pct { .. } => {
+                Self { symmetry: false, reduction: None, shard: None, ..self }
+            }
+        }
+    }
+
+    /// Takes in what has stopped a search, so that it can start again. Gives back any other setback.
+    pub fn learn(&mut self, setback: Unsearchable) -> Result<(), Unsearchable> {
+        match setback {
+            Unsearchable::PollingLoop(found) => self.polling_loops.push(found),
+            Unsearchable::BoundedLoop(place) => self.bounded_loops.push(place),
+            Unsearchable::WatchedSemaphore(name) => {
+                self.reduction.get_or_insert_default().watch(name)
+            }
+            Unsearchable::DoesNotRepeat(_)
+            | Unsearchable::NeedsProcesses(_)
+            | Unsearchable::NotInterchangeable(..)
+            | Unsearchable::RacingSites(_) => return Err(setback),
+        }
+        Ok(())
     }
 
     /// The script that takes these steps, and goes on fairly.
@@ -152,6 +186,8 @@ impl Default for Settings {
             prefix: Vec::new(),
             stops_at_failure: true,
             symmetry: false,
+            reduction: None,
+            shard: None,
             max_steps: Self::DEFAULT_MAX_STEPS,
             max_time_outs: Self::DEFAULT_MAX_TIME_OUTS,
             spurious_wake_ups: false,

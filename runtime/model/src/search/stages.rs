@@ -98,11 +98,11 @@ fn seek_failure<E>(
     }
     let random = Settings {
         strategy: Strategy::Random { seed: 0 },
-        symmetry: false,
         finishes_long_runs: false,
         gives_witnesses: false,
         ..settings.clone()
-    };
+    }
+    .fitted_to_strategy();
     // A random search is not satisfied by a run that reached the limit, so it asks for real failures.
     let has_failure = |totals: &Totals| random.is_satisfied(&totals.findings);
     let goes_on = |totals: &Totals, stop| {

@@ -20,6 +20,10 @@ pub struct Totals {
     pub findings: Vec<Finding>,
     pub outputs: Outputs,
     pub behaviours: super::Behaviours,
+    /// Set once a part of a search knows which classes are its own.
+    pub deal: Option<super::Deal>,
+    /// Of `runs` at the end of an exhaustive search. Only a long search has one.
+    pub estimate: Option<super::Estimate>,
     distinct: u64,
     /// Only a random search can meet a sequence twice, and only it remembers them.
     seen: HashSet<u64>,
@@ -34,6 +38,8 @@ impl Totals {
         add(&mut self.sampled_runs, harvest.sampled_runs);
         self.long_run = self.long_run.take().or(harvest.long_run);
         add(&mut self.rechecks, harvest.rechecks);
+        self.deal = self.deal.or(harvest.deal);
+        self.estimate = harvest.estimate.or(self.estimate);
         self.gaps.add(harvest.gaps);
         self.usage.add(harvest.usage);
         self.remarks.extend(harvest.remarks);
@@ -95,6 +101,11 @@ impl Totals {
             let index = Finding::keep_shortest(&mut self.findings, cause, steps.len(), || steps);
             self.findings[index].count = count.max(self.findings[index].count);
         }
+    }
+
+    /// What the search would still have to do, if its runs so far have taken `time`.
+    pub fn work_left(&self, time: std::time::Duration) -> Option<super::WorkLeft> {
+        self.estimate.filter(|_| self.long_run.is_none())?.left_after(self.runs, time)
     }
 
     /// Distinct sequences that were run to their end.

@@ -2,7 +2,7 @@
 //! and their words from [`Conclusion::of`].
 
 use super::{
-    Assumption, BlindSpot, Cause, FailureKind, LongRun, Settings, Sharing, Strategy, Totals,
+    Assumption, BlindSpot, Cause, FailureKind, LongRun, Settings, Shard, Sharing, Strategy, Totals,
 };
 use crate::{ExitStatus, phrase};
 
@@ -95,6 +95,12 @@ impl Conclusion {
         Self { verdict, is_exhausted, headline, blind_spots, assumes }
     }
 
+    /// Whether nothing stands between this search and a pass, apart from its other parts.
+    pub fn is_clear(&self) -> bool {
+        self.verdict != Verdict::Failed
+            && self.blind_spots.iter().all(|spot| matches!(spot, BlindSpot::OtherParts(_)))
+    }
+
     /// The blind spots and the assumptions, each under its heading. An empty list is left out.
     pub fn lists(&self) -> impl Iterator<Item = (&'static str, Vec<String>)> {
         [
@@ -134,7 +140,16 @@ impl Evidence<'_> {
     }
 
     fn is_exhausted(&self) -> bool {
-        self.stop == Stop::NothingLeft && self.totals.gaps == Default::default()
+        self.stop == Stop::NothingLeft
+            && self.totals.gaps == Default::default()
+            && self.part().is_none()
+    }
+
+    /// The part of the search that was made, unless that is all of it.
+    fn part(&self) -> Option<Shard> {
+        // A program that was built with an earlier release knows no parts, and makes the whole search.
+        let is_whole = self.stop == Stop::NothingLeft && self.totals.deal.is_none();
+        self.settings.shard.filter(|shard| shard.count() > 1 && !is_whole)
     }
 
     fn blind_spots(&self) -> Vec<BlindSpot> {
@@ -169,6 +184,7 @@ impl Evidence<'_> {
             (Visibility::OwnTypes, Sharing::OneThread | Sharing::Shared)
             | (Visibility::Everything, _) => None,
         });
+        spots.extend(self.part().map(BlindSpot::OtherParts));
         spots
     }
 
@@ -188,6 +204,10 @@ impl Evidence<'_> {
             (self.totals.gaps.time_outs, Assumption::TimeOutBound(settings.max_time_outs)),
             (usage.has_hang_guards, Assumption::TasksEndInTime),
             (settings.symmetry, Assumption::Symmetry),
+            (
+                settings.reduction.is_some() && self.visibility != Visibility::Everything,
+                Assumption::Reduction,
+            ),
             (
                 settings.prints_are_events && self.visibility == Visibility::OwnTypes,
                 Assumption::WholeLines,
@@ -235,6 +255,10 @@ impl Evidence<'_> {
         let runs = phrase::count((totals.runs + totals.sampled_runs) as usize, "run");
         let failed = phrase::number(totals.failed() as usize);
         let opening = match verdict {
+            Verdict::Passed if self.settings.reduction.is_some() => format!(
+                "There is no failure: every sequence that a thread can tell from the others was run, {} in all.",
+                phrase::number(totals.sequences() as usize)
+            ),
             Verdict::Passed => format!(
                 "There is no failure: every sequence was run, {} in all.",
                 phrase::number(totals.sequences() as usize)
@@ -243,7 +267,7 @@ impl Evidence<'_> {
             Verdict::Failed if totals.failed() == 0 => {
                 "The program can fail: it has a data race.".to_owned()
             }
-            Verdict::Failed if self.is_exhausted() => {
+            Verdict::Failed if self.is_exhausted() && self.settings.reduction.is_none() => {
                 format!(
                     "The program can fail. Every sequence was run: {failed} of {sequences} failed."
                 )
@@ -255,6 +279,11 @@ impl Evidence<'_> {
             Verdict::Undecided if matches!(totals.long_run, Some(LongRun::Unfinished { .. })) => {
                 format!(
                     "Undecided: the program may never end. Nothing failed in {runs}, but another may."
+                )
+            }
+            Verdict::Undecided if let [BlindSpot::OtherParts(part)] = self.blind_spots()[..] => {
+                format!(
+                    "Undecided: {part} has no failure in its {sequences}, but another part may."
                 )
             }
             Verdict::Undecided if totals.sequences() <= 1 => {

@@ -53,6 +53,11 @@ pub struct Harvest {
     pub witnesses: Vec<Witness>,
     pub spare: Vec<Node>,
     pub has_more: bool,
+    /// For a part of a search, once its opening runs have been made.
+    #[serde(default)]
+    pub deal: Option<super::Deal>,
+    #[serde(default)]
+    pub estimate: Option<super::Estimate>,
 }
 
 /// A whole run, and how it ended.

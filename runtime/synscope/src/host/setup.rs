@@ -14,7 +14,7 @@ use std::{
 use synscope_model::{
     CommandLine, ExitStatus, Header, JoinedPanics, ReadError, Target, Trace,
     link::{self, Mode, Notice, Start},
-    search::Settings,
+    search::{Reduction, Settings},
     words::phrase,
     write_line,
 };
@@ -83,6 +83,7 @@ pub(crate) struct Setup {
     joined_panics: JoinedPanics,
     is_scripted: bool,
     prints_are_events: bool,
+    reduction: Option<Reduction>,
 }
 
 impl Setup {
@@ -97,6 +98,7 @@ impl Setup {
             joined_panics: JoinedPanics::Fail,
             is_scripted: false,
             prints_are_events: false,
+            reduction: None,
         }
     }
 
@@ -118,6 +120,7 @@ impl Setup {
         }
         let mut execution = Execution::new(self.journal, caller);
         execution.failures.joined_panics = self.joined_panics;
+        execution.reduction = self.reduction;
         execution.is_scripted = self.is_scripted && caller.is_rust();
         if !self.watched && caller.is_rust() {
             execution.recycle();
@@ -182,6 +185,7 @@ impl Setup {
                 joined_panics: script.joined_panics,
                 prints_are_events: script.prints_are_events,
                 is_scripted: true,
+                reduction: script.reduction.clone(),
                 scheduler: Box::new(Serial::scripted(script)),
                 ..Self::free()
             },

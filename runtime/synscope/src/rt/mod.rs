@@ -9,6 +9,7 @@ mod link;
 pub(crate) mod output;
 pub(crate) mod panics;
 pub(crate) mod policy;
+mod promptness;
 mod request;
 mod requester;
 mod sampling;

@@ -13,7 +13,7 @@ use synscope_model::{
     words::phrase,
 };
 
-use super::{Execution, sampling::Priorities, spin::Rereads};
+use super::{Execution, promptness::Promptness, sampling::Priorities, spin::Rereads};
 
 pub(crate) struct Policy {
     guide: Option<Guide>,
@@ -29,6 +29,7 @@ pub(crate) struct Policy {
     falls: Vec<usize>,
     /// For partial-order sampling.
     requests: Option<Priorities>,
+    promptness: Promptness,
     deadline: Option<Instant>,
 }
 
@@ -52,6 +53,7 @@ impl Policy {
             priorities: Vec::new(),
             falls,
             requests: None,
+            promptness: Promptness::default(),
             deadline: script
                 .millis
                 .and_then(|millis| Instant::now().checked_add(Duration::from_millis(millis))),
@@ -63,6 +65,9 @@ impl Policy {
         let event = self.pick(script, execution)?;
         if let Some((guide, sequence)) = self.guide.as_mut().zip(script.guide.as_ref()) {
             guide.note(sequence, &execution.catalog, &execution.state, event);
+        }
+        if let Some(reduction) = &script.reduction {
+            self.promptness.note(reduction, execution, event);
         }
         Ok(if script.marks_read_only { execution.marking_read_only(event) } else { event })
     }
@@ -105,7 +110,9 @@ impl Policy {
                 Some(event)
             }
             _ if let Some(event) = self.ahead_of_postponed(script, execution) => Some(event),
-            Freedom::Fair => self.fair_choice(execution),
+            Freedom::Fair => {
+                self.prompt_choice(script, execution).or_else(|| self.fair_choice(execution))
+            }
             Freedom::Random { draw: draw @ (Draw::PartialOrder | Draw::ByLine), .. } => {
                 let requests =
                     self.requests.get_or_insert_with(|| Priorities::new(draw, self.random.fork()));
@@ -171,6 +178,13 @@ impl Policy {
     /// Notes a permit that was given past any trace.
     pub fn granted(&mut self, thread: ThreadId) {
         self.streak = (thread, if self.streak.0 == thread { self.streak.1 + 1 } else { 0 });
+    }
+
+    /// The event that a reduced search wants next, unless its thread does nothing but Ps and Vs.
+    fn prompt_choice(&self, script: &Script, execution: &Execution) -> Option<Event> {
+        const LONGEST_STREAK: usize = 100;
+        let reduction = script.reduction.as_ref().filter(|_| self.streak.1 < LONGEST_STREAK)?;
+        self.promptness.due(reduction, execution)
     }
 
     /// A thread keeps its turn for a few events, because a trace with few switches is easy to read.

@@ -6,7 +6,11 @@ mod futex_programs;
 mod network_programs;
 #[cfg(test)]
 mod random_programs;
+#[cfg(test)]
+mod reduction_tests;
 mod report;
+#[cfg(test)]
+mod semaphore_programs;
 #[cfg(test)]
 mod synchronizer_programs;
 #[cfg(test)]
@@ -15,8 +19,8 @@ mod tests;
 use std::time::Duration;
 
 use synscope_model::search::{
-    Assignment, Budget, Conclusion, Evidence, FailureKind, Node, Searcher, Settings, Stop,
-    Strategy, Totals, Unsearchable, Verdict, Visibility, conduct,
+    Assignment, Budget, Conclusion, Evidence, FailureKind, Node, Reduction, Searcher, Settings,
+    Stop, Strategy, Totals, Unsearchable, Verdict, Visibility, conduct,
 };
 use synscope_model::words::phrase;
 
@@ -146,6 +150,13 @@ impl Search {
         self
     }
 
+    /// Skips the orders on a counting [`Semaphore`](crate::Semaphore) that no thread can tell apart,
+    /// such as that of two Vs. It finds the same failures in fewer runs. A random search ignores it.
+    pub fn reduce(mut self) -> Self {
+        self.settings.reduction = Some(Reduction::default());
+        self
+    }
+
     /// How often one thread of a run is made to time out, or to wake for no reason, where it need
     /// not. The default is 2. A search that leaves out runs for this does not call itself exhausted.
     pub fn max_time_outs(mut self, count: u32) -> Self {
@@ -254,21 +265,16 @@ impl Search {
     ) -> Result<(Totals, Conclusion), SearchError> {
         assert!(!context::is_in_a_run(), "a search cannot be started within a run");
         host::install_panic_hook();
-        let is_exhaustive = self.settings.strategy == Strategy::Exhaustive;
-        let mut settings = Settings {
-            stops_at_failure,
-            symmetry: self.settings.symmetry && is_exhaustive,
-            ..self.settings.clone()
-        };
+        let mut settings =
+            Settings { stops_at_failure, ..self.settings.clone() }.fitted_to_strategy();
         let mut host = Coroutines::new(program, &settings, None, caller);
         let _watch = host.watch(Patience::Full(budget.deadline), report::give_up);
         let (totals, stop) = loop {
             match conduct(&settings, budget, |stage, budget, _| {
                 search_stage(&mut host, stage, budget)
             }) {
-                Err(Unsearchable::PollingLoop(found)) => settings.polling_loops.push(found),
-                Err(Unsearchable::BoundedLoop(place)) => settings.bounded_loops.push(place),
-                result => break result.map_err(SearchError)?,
+                Ok(result) => break result,
+                Err(setback) => settings.learn(setback).map_err(SearchError)?,
             }
         };
         let conclusion = Conclusion::of(&Evidence {

@@ -104,13 +104,13 @@ fn searched(host: &mut Watched<'_>, settings: &Settings) -> Vec<(Vec<Step>, u64)
 }
 
 /// The random programs have no loops, so nothing in them is to be taken for a spin.
-fn every_line(file: &str) -> Vec<synscope_model::Place> {
+pub(super) fn every_line(file: &str) -> Vec<synscope_model::Place> {
     let file: std::sync::Arc<str> = file!().replace("tests.rs", file).into();
     (1..500).map(|line| synscope_model::Place { file: file.clone(), line }).collect()
 }
 
 /// `PROPTEST_CASES` asks for more.
-fn cases() -> u32 {
+pub(super) fn cases() -> u32 {
     std::env::var("PROPTEST_CASES").map_or(250, |cases| cases.parse().unwrap())
 }
 

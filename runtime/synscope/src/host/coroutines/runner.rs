@@ -239,6 +239,7 @@ impl Host for Coroutines<'_> {
         ahead.bounded_loops.clone_from(&script.bounded_loops);
         ahead.alone = script.alone;
         drop(ahead);
+        self.coroutines.execution.borrow_mut().reduction.clone_from(&script.reduction);
         output::begin_run();
         let outcome = self.play(|execution| {
             let choice = policy.choose(script, execution);

@@ -34,7 +34,7 @@ use recycling::Recycler;
 pub(crate) use stalls::{Outlook, Response};
 use synscope_model::{
     Catalog, ConditionId, ObjectId, ObjectKind, OpRecord, Origin, Outcome, PlaceId, Record, Remark,
-    State, SyncOrder, ThreadId, liveness::Tracker,
+    State, SyncOrder, ThreadId, liveness::Tracker, search::Reduction,
 };
 use thread::ThreadState;
 use unchanged::Unchanged;
@@ -66,6 +66,8 @@ pub(crate) struct Execution {
     pub is_scripted: bool,
     /// Kept only for a program that reports its accesses of memory.
     pub sync_order: Option<Box<SyncOrder>>,
+    /// That of the search which the run belongs to.
+    pub reduction: Option<Reduction>,
     /// Kept only for a program that is built with the stand-in for `std`.
     pub unchanged: Option<Box<Unchanged>>,
     /// Kept only while a reachability graph is built.
@@ -92,6 +94,7 @@ impl Execution {
             is_frozen: false,
             is_scripted: false,
             sync_order: None,
+            reduction: None,
             unchanged: None,
             tracker: None,
             dropped_locks: Vec::new(),

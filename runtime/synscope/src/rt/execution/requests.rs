@@ -2,7 +2,7 @@
 
 use synscope_model::{
     Event, EventId, Futex, Misuse, ObjectState, Op, Phase, PlaceId, Refusal, Request, ThreadId,
-    Way, words::phrase,
+    Way, search::Mover, words::phrase,
 };
 
 use super::{Execution, thread::BorrowedEffect};
@@ -148,9 +148,7 @@ impl Execution {
         if self.tracker.is_some() {
             self.track_event(event, enabler);
         }
-        if let Some(order) = &mut self.sync_order {
-            order.note(&self.catalog, EventId::at(self.events), event);
-        }
+        self.note_order(event);
         self.events += 1;
         self.note_progress(event);
         self.note_join(event);
@@ -169,6 +167,18 @@ impl Execution {
         // The text that a wait brings is its mutex's, so it is kept for the event that unlocks that.
         let value = request.value.take_if(|_| !matches!(event.op, Op::Cond(Phase::Wait, ..)));
         self.recorder.event(&self.catalog, event, value)
+    }
+
+    #[inline]
+    fn note_order(&mut self, event: Event) {
+        let Some(order) = &mut self.sync_order else { return };
+        let (catalog, id) = (&self.catalog, EventId::at(self.events));
+        // The run stands for others in which its Ps and Vs are elsewhere, so these protect no memory.
+        // What only they keep apart becomes events, and the search then finds out if it races.
+        match self.reduction.as_ref().map(|reduction| reduction.mover(catalog, event)) {
+            Some(Mover::Earlier | Mover::Later) => order.note_unordered(catalog, id, event),
+            Some(Mover::Neither | Mover::Exposed) | None => order.note(catalog, id, event),
+        }
     }
 
     /// Gives the last event its text, if that event is a write which still lacks one.
