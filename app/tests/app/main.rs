@@ -16,6 +16,7 @@ mod java_book;
 mod java_concurrent;
 mod java_targets;
 mod java_verdicts;
+mod large_searches;
 mod lessons;
 mod liveness;
 mod logging;

@@ -7,7 +7,7 @@ use egui::{RichText, Ui, vec2};
 use egui_material_icons::icons::{ICON_CLOSE, ICON_TRAVEL_EXPLORE};
 use egui_plot::{GridInput, GridMark, Line, Plot};
 use synscope_model::{
-    search::{Settings, Strategy, Totals},
+    search::{Reduction, Settings, Strategy, Totals, WorkLeft},
     words::phrase,
 };
 
@@ -27,6 +27,7 @@ enum Method {
     #[default]
     Exhaustive,
     Symmetric,
+    Reduced,
     Random,
     Pct,
 }
@@ -36,12 +37,18 @@ struct Sample {
     seconds: f64,
     sequences: u64,
     failed: u64,
+    left: Option<WorkLeft>,
 }
 
 impl Sample {
     fn of(totals: &Totals, began: Instant) -> Self {
-        let failed = totals.failed();
-        Self { seconds: began.elapsed().as_secs_f64(), sequences: totals.sequences(), failed }
+        let time = began.elapsed();
+        Self {
+            seconds: time.as_secs_f64(),
+            sequences: totals.sequences(),
+            failed: totals.failed(),
+            left: totals.work_left(time),
+        }
     }
 }
 
@@ -83,7 +90,7 @@ impl Search {
         let position = if from == SearchFrom::Here { session.position() } else { 0 };
         let seed = fastrand::u32(..).into();
         let strategy = match self.method {
-            Method::Exhaustive | Method::Symmetric => Strategy::Exhaustive,
+            Method::Exhaustive | Method::Symmetric | Method::Reduced => Strategy::Exhaustive,
             Method::Random => Strategy::Random { seed },
             Method::Pct => Strategy::Pct { seed, depth: Settings::DEFAULT_PCT_DEPTH },
         };
@@ -100,6 +107,8 @@ impl Search {
             },
             // After some events, threads that run the same code may no longer be interchangeable.
             symmetry: self.method == Method::Symmetric && position == 0,
+            // It may need more accesses of memory as events, which the run so far lacks.
+            reduction: (self.method == Method::Reduced && position == 0).then(Reduction::default),
             max_steps: position + Settings::DEFAULT_MAX_STEPS,
             ..Settings::with_max_steps(None)
         };
@@ -209,6 +218,7 @@ impl Search {
         let ways = [
             (Method::Exhaustive, "Every sequence"),
             (Method::Symmetric, "Up to symmetry"),
+            (Method::Reduced, "Fewer semaphore orders"),
             (Method::Random, "At random"),
             (Method::Pct, "By PCT"),
         ];
@@ -248,7 +258,7 @@ impl Search {
             );
         });
         let summary = match &self.result {
-            None => return,
+            None => return drop(last.left.map(|left| ui.label(format!("Left: {left}.")))),
             Some(Err(error)) => {
                 return drop(ui.colored_label(
                     context.palette.danger,

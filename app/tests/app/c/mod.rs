@@ -7,6 +7,7 @@ mod posix;
 mod programs;
 mod racy_programs;
 mod racy_recordings;
+mod reducing;
 mod sources;
 mod variable_names;
 mod variables;

@@ -44,6 +44,7 @@ fn a_long_search_has_live_counts_and_can_be_cancelled() {
         window.named("sequences, 0 failed").iter().any(|count| !count.starts_with('0'))
     });
     window
+        .sees("Left: ")
         .sees("Sequences over time")
         .click("Cancel the search")
         .sees("but another may. The search was cancelled.");
@@ -79,4 +80,12 @@ fn a_failing_check_names_a_trace_in_which_the_window_replays_that_test() {
         .settle()
         .sees("Live · paused");
     window.step(4).sees("Live · deadlocked").click("Source tab").sees("with locker and locker#2");
+}
+
+#[test]
+fn a_reduced_search_passes_the_buffer_in_four_runs() {
+    let bench = Bench::new();
+    let mut window = Window::debugging(&bench, sample("buffer", &[]));
+    window.click("Search tab").click("How to search").click("Fewer semaphore orders");
+    window.click("Explore from the start").sees("can tell from the others was run, 4 in all.");
 }

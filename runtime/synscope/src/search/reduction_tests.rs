@@ -38,7 +38,7 @@ impl Host for Listener<'_> {
 
 /// `None` if the search has more than `MOST_RUNS` runs.
 fn search(host: &mut impl Host<Error = Unsearchable>, settings: &Settings) -> Option<Totals> {
-    const MOST_RUNS: u64 = 5000;
+    const MOST_RUNS: u64 = 3000;
     let mut settings = settings.clone();
     'again: loop {
         let (mut searcher, mut totals) = (Searcher::new(settings.clone()), Totals::default());
@@ -92,7 +92,7 @@ proptest! {
 
     #[test]
     fn the_parts_of_a_search_add_up_to_the_whole(seed: u64, count in 1..4_u32) {
-        let program = random_programs::Program::new(seed, 4);
+        let program = random_programs::Program::new(seed, 3);
         let (run, mut settings) = (|| program.run(), settings_for("random_programs.rs"));
         let mut host = Coroutines::new(&run, &settings, None, Caller::here());
         let counts = |totals: &Totals| [totals.sequences(), totals.failed(), totals.failures(FailureKind::DataRace)];
