@@ -126,6 +126,7 @@ pub(super) struct Frontier {
     given: Vec<Node>,
     /// Shallow classes at the front, which are the largest; deep ones at the back.
     candidates: VecDeque<Candidate>,
+    has_met_data_race: bool,
     run: Run,
     found: Vec<(u32, Winner)>,
     needed: Vec<u32>,
@@ -141,6 +142,7 @@ impl Frontier {
             fixed: settings.prefix.len() as u32,
             given: Vec::new(),
             candidates: VecDeque::new(),
+            has_met_data_race: false,
             run: Run::default(),
             found: Vec::new(),
             needed: Vec::new(),
@@ -162,6 +164,11 @@ impl Frontier {
 
     pub fn take_classes(&mut self) -> impl Iterator<Item = Candidate> {
         self.candidates.drain(..)
+    }
+
+    /// Whether the run that was last branched from has opened a class with a data race.
+    pub fn has_met_data_race(&self) -> bool {
+        self.has_met_data_race
     }
 
     pub fn has_more(&self) -> bool {
@@ -212,6 +219,10 @@ impl Frontier {
         let mut events = (0..).zip(&run.entries[..run.events]);
         gaps.polling |=
             events.any(|(before, entry)| entry.event.op == Op::Yield && entry.after[0] != before);
+        self.has_met_data_race = self.is_reduced
+            && self.found.iter().any(|&(loser, winner)| {
+                matches!(winner, Winner::Request(index) if run.is_data_race(loser, &run.entries[index]))
+            });
         if self.found.is_empty() {
             return;
         }

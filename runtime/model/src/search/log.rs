@@ -1,6 +1,6 @@
 //! What the search keeps of one run.
 
-use super::{Cause, Mover, Reduction, SemaphoreName, Step, Unsearchable};
+use super::{Cause, Mover, Reduction, Step, Unsearchable, reduction::Regrouped};
 use crate::{
     Access, Catalog, Cursor, Event, EventId, Op, Place, State, Status, ThreadId, Trace,
     hazard::DataRaceDetector, race::RouteIndex, rules::OpenList, scramble,
@@ -45,8 +45,7 @@ struct ThreadMarks {
 pub struct RunLog {
     symmetry: bool,
     reduction: Option<Reduction>,
-    /// A semaphore that the run has shown to be unfit for the reduction.
-    pub(super) watched: Option<SemaphoreName>,
+    pub(super) regrouped: Regrouped,
     /// The events, and after `close` the requests that were left.
     pub(super) entries: Vec<Entry>,
     events: usize,
@@ -245,7 +244,7 @@ impl RunLog {
             }
         }
         if let Some(reduction) = &self.reduction {
-            self.watched = reduction.regroup(catalog, &mut self.entries, self.events).err();
+            self.regrouped = reduction.regroup(catalog, &mut self.entries, self.events);
         }
         let is_running = |thread| state.status(thread) == Status::Running;
         self.going_round.clear();

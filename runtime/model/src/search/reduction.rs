@@ -29,6 +29,10 @@
 //! one of those may run beside another thread's use of the semaphore, the search starts again with
 //! that semaphore *watched*, and tries all its orders. No watcher is missed, because the skipping is
 //! sound up to the first one.
+//!
+//! A prompt run can also hide a data race, because an early V seems to order the two accesses. The
+//! frontier still sees that they could swap places. The run's semaphores are then watched too, so
+//! that the search comes to a run which shows the race.
 
 use serde::{Deserialize, Serialize};
 
@@ -54,9 +58,20 @@ pub enum Mover {
     Earlier,
     /// A P on a reduced semaphore.
     Later,
-    /// An access of plain data. Both orders of a race for it are run even if a thread lingers, since
-    /// only such a run shows that no semaphore keeps the two accesses apart.
+    /// An access of plain data. A race for it is a data race, and is never skipped.
     Exposed,
+}
+
+/// What the reduction has made of one run.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) enum Regrouped {
+    #[default]
+    Nothing,
+    Semaphores {
+        last: SemaphoreName,
+    },
+    /// A thread can tell the orders of this semaphore apart.
+    Watched(SemaphoreName),
 }
 
 impl Reduction {
@@ -80,7 +95,9 @@ impl Reduction {
             Mover::Later
         } else if is_reduced && matches!(event.op, Op::V(_) | Op::Vp(..)) {
             Mover::Earlier
-        } else if matches!(catalog[object].kind.role(), Role::PlainVariable { .. }) {
+        } else if matches!(catalog[object].kind.role(), Role::PlainVariable { .. })
+            && !event.order.is_atomic_anyway
+        {
             Mover::Exposed
         } else {
             Mover::Neither
@@ -88,13 +105,14 @@ impl Reduction {
     }
 
     /// Parts the Ps of each reduced semaphore from its Vs. `entries` holds a run's `events` events,
-    /// and then the requests that were left. Fails with a semaphore that has to be watched.
+    /// and then the requests that were left.
     pub(super) fn regroup(
         &self,
         catalog: &Catalog,
         entries: &mut [Entry],
         events: usize,
-    ) -> Result<(), SemaphoreName> {
+    ) -> Regrouped {
+        let mut regrouped = Regrouped::Nothing;
         // For each semaphore, the numbers of its Ps and of its Vs so far.
         let mut histories = vec![(Vec::new(), Vec::new()); catalog.objects().len()];
         for index in 0..entries.len() {
@@ -102,9 +120,11 @@ impl Reduction {
             entries[index].mover = self.mover(catalog, event);
             let Some(object) = event.op.object() else { continue };
             let Some(permits) = self.permits(catalog, object) else { continue };
+            let name = SemaphoreName(catalog[object].name_digest);
             if entries[index].mover == Mover::Neither && !is_alone(entries, index, events) {
-                return Err(SemaphoreName(catalog[object].name_digest));
+                return Regrouped::Watched(name);
             }
+            regrouped = Regrouped::Semaphores { last: name };
             let (entry, (taken, given)) = (&mut entries[index], &mut histories[object.index()]);
             let group = if entry.mover == Mover::Earlier {
                 entry.access = entry.access.map(crate::Access::in_second_group);
@@ -120,7 +140,7 @@ impl Reduction {
                 group.push(index as u32 + 1);
             }
         }
-        Ok(())
+        regrouped
     }
 }
 
@@ -136,14 +156,19 @@ fn is_alone(entries: &[Entry], index: usize, events: usize) -> bool {
 }
 
 impl Run {
+    /// Whether an event and a request that race with each other do so for plain data.
+    pub(super) fn is_data_race(&self, loser: u32, request: &Entry) -> bool {
+        [self.event(loser).mover, request.mover].contains(&Mover::Exposed)
+    }
+
     /// Whether the loser's thread lingers in every run in which the request takes the loser's turn.
     /// The events up to number `fixed` are given, and cannot move.
     pub(super) fn would_linger(&self, loser: u32, request: &Entry, fixed: u32) -> bool {
-        let (loser, before) = (self.event(loser), self.event(loser).after[0]);
-        if before <= fixed || loser.mover == Mover::Exposed {
+        let before = self.event(loser).after[0];
+        if before <= fixed || self.is_data_race(loser, request) {
             return false;
         }
-        let previous = self.event(before);
+        let (loser, previous) = (self.event(loser), self.event(before));
         // After a spawn both threads may have a V to make at once. The child's goes first.
         let is_parent =
             previous.event.op.spawned().is_some() && previous.event.thread == loser.event.thread;

@@ -1,5 +1,7 @@
 //! Making runs one after another, and gathering what they show.
 
+mod side_runs;
+
 use std::{
     collections::BTreeSet,
     time::{Duration, Instant},
@@ -14,6 +16,8 @@ use super::{
     hash_order::HashOrder,
     outputs::Counting,
     probe::{Probed, Prober, Subject},
+    reduction::Regrouped,
+    run::Head,
     sampler::Sampler,
     shard::Dealer,
 };
@@ -157,58 +161,6 @@ impl Searcher {
         }
     }
 
-    /// Gives random runs and the estimate their shares of the time. Returns the time afterwards.
-    fn make_side_runs<H: Host>(
-        &mut self,
-        after_run: u64,
-        host: &mut H,
-        harvest: &mut Harvest,
-    ) -> Result<Instant, H::Error> {
-        let mut now = Instant::now();
-        // What a part learns before the deal must not depend on the clock.
-        while self.settings.samples_early
-            && self.dealer.is_none()
-            && self.frontier.has_more()
-            && !self.is_done(harvest, now)
-        {
-            let before = now;
-            if self.sampler.is_due(now) {
-                self.sample(after_run, host, harvest)?;
-                now = Instant::now();
-                self.sampler.spent += now - before;
-            } else if let Some(mut estimator) =
-                self.estimator.take_if(|it| self.sampler.is_estimate_due(it.spent, now))
-            {
-                let can_go_on = self.size_up(&mut estimator, host)?;
-                now = Instant::now();
-                estimator.spent += now - before;
-                self.estimator = can_go_on.then_some(estimator);
-            } else {
-                break;
-            }
-        }
-        Ok(now)
-    }
-
-    /// Makes one run for the estimate. Returns false if the search cannot be sized.
-    fn size_up<H: Host>(
-        &mut self,
-        estimator: &mut Estimator,
-        host: &mut H,
-    ) -> Result<bool, H::Error> {
-        let Some(Node { steps, heads }) = estimator.next() else { return Ok(false) };
-        let script = self.main_script(steps, Freedom::Fair);
-        self.log.clear();
-        let cause = host.run(&script, &mut self.log)?;
-        if cause.is_some_and(|cause| cause.kind == FailureKind::Limit) {
-            return Ok(false);
-        }
-        if self.log.starts_with(&script.steps) && self.log.watched.is_none() {
-            estimator.note(&self.log, heads);
-        }
-        Ok(true)
-    }
-
     fn main_script(&self, steps: Vec<Step>, freedom: Freedom) -> Script {
         Script {
             freedom,
@@ -217,32 +169,6 @@ impl Searcher {
             millis: self.millis(),
             ..self.settings.script(steps)
         }
-    }
-
-    /// Makes one random run beside the exhaustive search. Only its failures are kept.
-    fn sample<H: Host>(
-        &mut self,
-        after_run: u64,
-        host: &mut H,
-        harvest: &mut Harvest,
-    ) -> Result<(), H::Error> {
-        // No other job has a run with the number `after_run`, so the jobs get different seeds.
-        let number = crate::scramble(after_run).wrapping_add(self.sampled_runs);
-        let script =
-            Script { millis: self.millis(), ..self.sampler.script(&self.settings, number) };
-        // With symmetry a log expects interchangeable threads to start in order, and here they do not.
-        let mut log = RunLog::new(false);
-        let ending = host.run(&script, &mut log)?;
-        self.settings.check_racing_sites(&log.remarks)?;
-        let ending = self.note_output(&log, ending, Counting::Not, harvest);
-        let ending = ending.filter(|cause| cause.kind != FailureKind::Limit);
-        (self.sampled_runs, harvest.sampled_runs) =
-            (self.sampled_runs + 1, harvest.sampled_runs + 1);
-        for cause in [ending, log.data_race.take()].into_iter().flatten() {
-            harvest.gaps.uncovered |= cause.kind == FailureKind::Uncovered;
-            Finding::keep_shortest(&mut harvest.findings, cause, log.len(), || log.steps());
-        }
-        Ok(())
     }
 
     /// Puts a run that has ended into the group of its output. Returns the run's failure, which may
@@ -268,26 +194,6 @@ impl Searcher {
         cause.or_else(|| self.settings.judge_output(&log.output))
     }
 
-    /// Makes the runs in which the process exits before one of the last run's writes.
-    fn exit_early<H: Host>(&self, host: &mut H, harvest: &mut Harvest) -> Result<(), H::Error> {
-        const MOST: usize = 50;
-        for (index, steps) in super::early_exits::steps(&self.log).enumerate() {
-            if index == MOST {
-                let text = "The process can exit before many of another thread's writes, and only the first of those exits were tried. Join every thread before the program ends.";
-                harvest.gaps.unseen = true;
-                harvest.unseen.insert(text.to_owned());
-                break;
-            }
-            let mut log = RunLog::new(false);
-            let cause = host.run(&self.settings.script(steps), &mut log)?;
-            harvest.rechecks += 1;
-            if let Some(cause) = self.note_output(&log, cause, Counting::Not, harvest) {
-                Finding::keep_shortest(&mut harvest.findings, cause, log.len(), || log.steps());
-            }
-        }
-        Ok(())
-    }
-
     /// Notes the run in the log, which has reached the limit on steps and is no failure.
     fn note_unfinished(&mut self, harvest: &mut Harvest) {
         let events = self.log.len();
@@ -303,6 +209,18 @@ impl Searcher {
             let events = self.log.events_to_race;
             let steps = || self.log.steps()[..events].to_vec();
             Finding::keep_shortest(&mut harvest.findings, race, events, steps);
+        }
+    }
+
+    /// Finds the classes that the run in the log opens.
+    fn branch(&mut self, heads: Vec<Head>, harvest: &mut Harvest) -> Result<(), Unsearchable> {
+        self.frontier.branch_from(&self.log, heads, &mut harvest.gaps);
+        let hides_a_race = self.frontier.has_met_data_race() && self.log.data_race.is_none();
+        match self.log.regrouped {
+            Regrouped::Semaphores { last } if hides_a_race => {
+                Err(Unsearchable::WatchedSemaphore(last))
+            }
+            Regrouped::Nothing | Regrouped::Semaphores { .. } | Regrouped::Watched(_) => Ok(()),
         }
     }
 
@@ -337,7 +255,7 @@ impl Searcher {
         };
         let cause = host.run(&script, &mut self.log)?;
         self.settings.check_racing_sites(&self.log.remarks)?;
-        if let Some(semaphore) = self.log.watched {
+        if let Regrouped::Watched(semaphore) = self.log.regrouped {
             return Err(Unsearchable::WatchedSemaphore(semaphore).into());
         }
         let was_stopped = cause.as_ref().is_some_and(|cause| cause.kind == FailureKind::Limit);
@@ -408,17 +326,18 @@ impl Searcher {
         if self.settings.stage == Stage::Main {
             self.first_run.get_or_insert_with(witness);
         }
-        let can_branch = can_repeat && !has_departed;
+        let is_unfinished = was_stopped && self.settings.finishes_long_runs;
+        let is_in_the_tree = self.settings.is_exhaustive() && self.settings.stage == Stage::Main;
+        if is_in_the_tree && can_repeat && !has_departed && !is_unfinished {
+            self.branch(heads, harvest)?;
+        }
         // A run that never ends stops every part, so each of them tells of it.
         if !was_stopped && self.dealer.as_ref().is_some_and(|dealer| !dealer.owns_next_run()) {
             harvest.rechecks += 1;
-            if can_branch {
-                self.frontier.branch_from(&self.log, heads, &mut harvest.gaps);
-            }
             return Ok(true);
         }
         (self.counted_runs, harvest.runs) = (self.counted_runs + 1, harvest.runs + 1);
-        if was_stopped && self.settings.finishes_long_runs {
+        if is_unfinished {
             self.note_unfinished(harvest);
             return Ok(true);
         }
@@ -435,8 +354,7 @@ impl Searcher {
             _ if matches!(self.settings.stage, Stage::Finishing { .. }) => {
                 harvest.long_run = Some(LongRun::Ended { events: self.log.len() })
             }
-            Strategy::Exhaustive if !can_branch => {}
-            Strategy::Exhaustive => self.frontier.branch_from(&self.log, heads, &mut harvest.gaps),
+            Strategy::Exhaustive => {}
             Strategy::Random { .. } | Strategy::Pct { .. } => {
                 harvest.digests.push((self.log.digest(), finding))
             }
