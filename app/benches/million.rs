@@ -64,6 +64,14 @@ fn analyse(tree: &Tree) -> (RaceIndex, Overtakes) {
 }
 
 impl Headless {
+    /// Returns the milliseconds from the key to the program's next pause.
+    fn step(&mut self) -> f64 {
+        1e3 * seconds(|| {
+            self.press(Modifiers::NONE, Key::F10);
+            self.settle();
+        })
+    }
+
     /// Clicks the scrubber. Returns the CPU time of the frame that seeks and the one that shows it.
     fn seek(&mut self, fraction: f32) -> f64 {
         let pos = egui::pos2(740.0 + 780.0 * fraction, 19.0);
@@ -100,16 +108,7 @@ fn opening(targets: &mut Targets, tenth: &Path, million: &Path) {
 
 fn frames(targets: &mut Targets, thousand: &Path, million: &Path, home: &Path) {
     let mut windows = [thousand, million].map(|path| Headless::on(path, home));
-    let steps: Vec<_> = (0..200)
-        .map(|_| {
-            let window = &mut windows[1];
-            let wall = seconds(|| {
-                window.press(Modifiers::NONE, Key::F10);
-                window.settle();
-            });
-            wall * 1e3
-        })
-        .collect();
+    let steps: Vec<_> = (0..200).map(|_| windows[1].step()).collect();
     for window in &mut windows {
         window.press(Modifiers::COMMAND, Key::F2);
         window.seek(0.5);
@@ -134,6 +133,30 @@ fn frames(targets: &mut Targets, thousand: &Path, million: &Path, home: &Path) {
     targets.at_most("frame, ms", worst[1], 8.0);
     targets.at_most("seek and show it, ms", median(seeks), FRAME_MS.floor());
     targets.at_most("live step, key to paused, ms", median(steps), FRAME_MS.floor());
+}
+
+/// Brings each panel to the front in turn, beside a live program in the middle of its run.
+fn panels(targets: &mut Targets, window: &mut Headless) {
+    window.seek(0.25);
+    window.settle();
+    let mut worst = [0.0_f64; 2];
+    let mut costs = Vec::new();
+    for (name, click) in window.tabs() {
+        window.frame(vec![click]);
+        let frame = median((0..31).map(|_| window.frame(Vec::new())).collect());
+        let step = median((0..15).map(|_| window.step()).collect());
+        costs.push((name, frame, step));
+    }
+    for (name, click) in window.tabs() {
+        window.frame(vec![click]);
+        let seek =
+            median((1..=15).map(|step| window.seek((step * 37 % 101) as f32 / 101.0)).collect());
+        let (_, frame, step) = costs.iter().find(|cost| cost.0 == name).unwrap();
+        println!("{name}: a frame {frame:.2} ms, a live step {step:.2} ms, a seek {seek:.2} ms");
+        worst = [worst[0].max(*frame), worst[1].max(step.max(seek))];
+    }
+    targets.at_most("frame with the dearest panel, ms", worst[0], 8.0);
+    targets.at_most("live step or seek with the dearest panel, ms", worst[1], FRAME_MS.floor());
 }
 
 /// From Continue to the real program's pause before its last operation but one.
@@ -175,6 +198,7 @@ fn main() -> ExitCode {
     // First, while the process's peak is still this alone.
     let mut window = Headless::on(&million, &home);
     window.press(Modifiers::NONE, Key::F);
+    panels(&mut targets, &mut window);
     println!("Memory, with {} events", window.app.session().unwrap().trace().len());
     targets.at_most("peak of a window, MB", peak_megabytes(), 200.0);
     drop(window);

@@ -17,6 +17,8 @@ use common::{SYNSCOPE, Targets, in_turns, median, seconds};
 use synscope::{Discipline, Lock, Monitor, Search};
 
 const SLOTS: usize = 2;
+/// How many random runs shuttle makes at a time.
+const RUNS: usize = 20_000;
 /// Loom allows five threads, so in all three tools main is the last philosopher or consumer.
 const PHILOSOPHERS: usize = 5;
 
@@ -150,8 +152,7 @@ fn beside_loom(targets: &mut Targets, name: &str, own: fn(), peer: fn()) {
     targets.at_least("loom's time / ours", theirs / ours, 1000.0);
 }
 
-fn beside_shuttle(targets: &mut Targets, name: &str, own: fn(), peer: fn()) -> f64 {
-    const RUNS: usize = 20_000;
+fn beside_shuttle(targets: &mut Targets, name: &str, own: fn(), peer: fn()) {
     let sequences = exhaust(own) as f64;
     let [ours, theirs] = in_turns(
         9,
@@ -162,7 +163,6 @@ fn beside_shuttle(targets: &mut Targets, name: &str, own: fn(), peer: fn()) -> f
         "{name}: {sequences} sequences at {ours:.0} a second; shuttle makes {theirs:.0} random runs a second"
     );
     targets.at_least("our sequences / shuttle's runs, a second", ours / theirs, 1.0);
-    theirs
 }
 
 /// Runs `synscope explore --all` on the monitor buffer. Returns its sequences and its wall time.
@@ -179,6 +179,17 @@ fn explore(options: &str) -> (u64, f64) {
             .unwrap(),
         elapsed,
     )
+}
+
+fn command_beside_shuttle(targets: &mut Targets) {
+    let command = || explore("-p producers=3 -p consumers=3 -p signal=all --jobs 1");
+    let shuttle = || seconds(|| shuttle::check_random(|| on_shuttle::buffer(3), RUNS));
+    let [ours, theirs] = in_turns(11, [&mut || command().1, &mut || shuttle()]);
+    let (ours, theirs) = (command().0 as f64 / ours, RUNS as f64 / theirs);
+    println!(
+        "The command with one job: {ours:.0} sequences a second; shuttle makes {theirs:.0} runs"
+    );
+    targets.at_least("the command's sequences / shuttle's runs, a second", ours / theirs, 2.0);
 }
 
 fn memory(targets: &mut Targets) {
@@ -205,22 +216,17 @@ fn main() -> ExitCode {
         "Five philosophers: shuttle makes {:.0} random runs a second, and cannot tell when it has seen them all",
         10_000.0 / random
     );
-    let shuttles =
-        beside_shuttle(&mut targets, "Buffer 3+3", || ours::buffer(3), || on_shuttle::buffer(3));
+    beside_shuttle(&mut targets, "Buffer 3+3", || ours::buffer(3), || on_shuttle::buffer(3));
+    command_beside_shuttle(&mut targets);
 
     for (name, sample) in [
         ("3+3, signal=all", "-p producers=3 -p consumers=3 -p signal=all"),
         ("4+4, 400,000 runs", "-p producers=4 -p consumers=4 --max-runs 400000"),
     ] {
         let with_jobs = |jobs: usize| explore(&format!("{sample} --jobs {jobs}"));
-        let (sequences, rounds) =
-            (with_jobs(2).0, if sample.contains("max-runs") { 3 } else { 11 });
+        let rounds = if sample.contains("max-runs") { 3 } else { 11 };
         let [one, two] = in_turns(rounds, [&mut || with_jobs(1).1, &mut || with_jobs(2).1]);
-        let rate = sequences as f64 / one;
-        println!(
-            "The command on the sample, {name}: {one:.3} s with one job ({rate:.0} a second, {:.2} of shuttle's), {two:.3} s with two",
-            rate / shuttles
-        );
+        println!("The command on the sample, {name}: {one:.3} s with one job, {two:.3} s with two");
         targets.at_least("one job's time / two jobs'", one / two, 1.7);
     }
     memory(&mut targets);

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use egui::{Key, Modifiers};
+use egui::{Key, Modifiers, accesskit};
 use synscope_app::{
     environment::Environment,
     runs::Tree,
@@ -24,6 +24,8 @@ pub fn open(path: &Path) -> Tree {
 /// The whole window with no display: layout and tessellation, at 1920 by 1080.
 pub struct Headless {
     ctx: egui::Context,
+    /// The last frame's widgets, while they are asked for.
+    widgets: Option<accesskit::TreeUpdate>,
     pub app: App,
     time: f64,
 }
@@ -43,7 +45,7 @@ impl Headless {
         );
         store::approvals::remember(&environment, open(path).target().unwrap());
         let app = App::new(&ctx, environment, Opening::File(path.to_owned()));
-        let mut window = Self { ctx, app, time: 0.0 };
+        let mut window = Self { ctx, widgets: None, app, time: 0.0 };
         window.settle();
         window
     }
@@ -58,6 +60,7 @@ impl Headless {
         let before = thread_cpu_ms();
         let mut output = self.ctx.run_ui(input, |ui| self.app.show(ui));
         std::hint::black_box(self.ctx.tessellate(std::mem::take(&mut output.shapes), 1.0));
+        self.widgets = output.platform_output.accesskit_update.take();
         output.drop_without_applying_deltas();
         thread_cpu_ms() - before
     }
@@ -70,6 +73,26 @@ impl Headless {
             repeat: false,
             modifiers,
         }])
+    }
+
+    /// Each tab's name, and the event that clicks it.
+    #[allow(dead_code, reason = "two benchmarks compile this module, and one opens no tab")]
+    pub fn tabs(&mut self) -> Vec<(String, egui::Event)> {
+        self.ctx.enable_accesskit();
+        self.frame(Vec::new());
+        self.ctx.disable_accesskit();
+        let widgets = self.widgets.take().unwrap();
+        let tabs = widgets.nodes.iter().filter(|node| node.1.role() == accesskit::Role::Tab);
+        tabs.map(|(id, tab)| {
+            let click = accesskit::ActionRequest {
+                action: accesskit::Action::Click,
+                target_tree: widgets.tree_id,
+                target_node: *id,
+                data: None,
+            };
+            (tab.label().unwrap().to_owned(), egui::Event::AccessKitActionRequest(click))
+        })
+        .collect()
     }
 
     pub fn settle(&mut self) {
