@@ -61,7 +61,7 @@ impl Catalog {
     }
 
     /// `None` for an event that is in no conflict group.
-    #[inline]
+    #[inline(always)]
     pub fn access(&self, event: Event) -> Option<Access> {
         let object = event.op.object()?;
         let (is_second, is_read) = match self[object].kind.conflict(event) {

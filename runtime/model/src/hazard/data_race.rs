@@ -64,7 +64,7 @@ impl DataRaceDetector {
     }
 
     /// Takes in the next event. Returns an earlier access that it races with.
-    #[inline]
+    #[inline(always)]
     pub fn note(&mut self, catalog: &Catalog, id: EventId, event: Event) -> Option<EventId> {
         // Most runs of a search have no plain variable, and must not pay for this check.
         let may_begin = |object: ObjectId| {

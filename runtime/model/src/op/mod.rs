@@ -227,6 +227,7 @@ impl Ports {
 }
 
 impl Op {
+    #[inline(always)]
     pub fn kind(self) -> OpKind {
         match self {
             Self::Spawn(_) => OpKind::Spawn,
@@ -319,7 +320,7 @@ impl Op {
     }
 
     /// The object operated on.
-    #[inline]
+    #[inline(always)]
     pub fn object(self) -> Option<ObjectId> {
         match self.subject() {
             Subject::Object(object) => Some(object),

@@ -33,17 +33,22 @@ impl RouteIndex {
     }
 
     /// Takes in the run's next event, of whatever kind.
-    #[inline]
+    #[inline(always)]
     pub fn note(&mut self, catalog: &Catalog, id: EventId, event: Event) {
         if let Some(channel) = event.op.object()
             && let ObjectKind::Network { ends, .. } = catalog[channel].kind
         {
-            if let Some(sender) = event.partner() {
-                self.route(channel, ends.route_of(sender)).receives.push(id);
-            } else if event.op.kind() == OpKind::Send {
-                let copies = std::iter::repeat_n(id, event.way.copies());
-                self.route(channel, ends.route_of(event.thread)).sends.extend(copies);
-            }
+            self.note_in_network(id, event, channel, ends);
+        }
+    }
+
+    #[cold]
+    fn note_in_network(&mut self, id: EventId, event: Event, channel: ObjectId, ends: crate::Ends) {
+        if let Some(sender) = event.partner() {
+            self.route(channel, ends.route_of(sender)).receives.push(id);
+        } else if event.op.kind() == OpKind::Send {
+            let copies = std::iter::repeat_n(id, event.way.copies());
+            self.route(channel, ends.route_of(event.thread)).sends.extend(copies);
         }
     }
 

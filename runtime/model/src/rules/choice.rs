@@ -18,7 +18,7 @@ pub(crate) fn sender_pick(sender: Key) -> u32 {
 impl State {
     /// How many ways there are to choose among, for an event that is ready. `picking` makes each of
     /// them from a number below this one.
-    #[inline]
+    #[inline(always)]
     pub fn choices(&self, event: Event) -> u32 {
         match event.choice() {
             Some(Choice::Waiter(condvar)) => self[condvar].wakeable().len().max(1) as u32,
@@ -34,7 +34,7 @@ impl State {
     }
 
     /// Which of its choices an event is. The number means the same in every run that gets here.
-    #[inline]
+    #[inline(always)]
     pub fn pick_of(&self, event: Event) -> u32 {
         match event.choice() {
             Some(Choice::Waiter(condvar)) => {
@@ -62,7 +62,7 @@ impl State {
     }
 
     /// A ready event, with the choice of that number.
-    #[inline]
+    #[inline(always)]
     pub fn picking(&self, event: Event, pick: u32) -> Option<Event> {
         let way = match event.choice() {
             Some(Choice::Number(bound)) if pick < bound => Way::Drew(pick),

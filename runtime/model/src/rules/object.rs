@@ -118,7 +118,7 @@ impl ObjectState {
     }
 
     /// May the operation complete now, as far as this object goes?
-    #[inline]
+    #[inline(always)]
     pub fn check(&self, thread: ThreadId, op: Op) -> Result<(), Refusal> {
         if let Op::Try(..) = op {
             return self.check_try(thread, op);
@@ -139,7 +139,7 @@ impl ObjectState {
     }
 
     /// How an operation that passed `check` would end. Where there is a choice, this is the first.
-    #[inline]
+    #[inline(always)]
     pub(super) fn way(&self, thread: ThreadId, op: Op) -> Way {
         if matches!(op, Op::Try(..)) && self.would_wait(thread, op.blocking()) {
             return Way::GaveUp;
@@ -237,7 +237,7 @@ impl ObjectState {
 }
 
 impl ObjectKind {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn conflict(self, event: Event) -> Conflict {
         if event.op.is_outside_act() {
             return Conflict::Write;

@@ -217,8 +217,8 @@ impl Frontier {
         let run = &self.run;
         // A yield that let no other thread in has fixed no order.
         let mut events = (0..).zip(&run.entries[..run.events]);
-        gaps.polling |=
-            events.any(|(before, entry)| entry.event.op == Op::Yield && entry.after[0] != before);
+        gaps.polling |= events
+            .any(|(before, entry)| matches!(entry.event.op, Op::Yield) && entry.after[0] != before);
         self.has_met_data_race = self.is_reduced
             && self.found.iter().any(|&(loser, winner)| {
                 matches!(winner, Winner::Request(index) if run.is_data_race(loser, &run.entries[index]))

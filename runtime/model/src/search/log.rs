@@ -189,7 +189,7 @@ impl RunLog {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn look_for_race(&mut self, catalog: &Catalog, id: EventId, event: Event) {
         if let Some(earlier) = self.data_races.note(catalog, id, event)
             && self.data_race.is_none()
@@ -200,7 +200,7 @@ impl RunLog {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn settle_update(&mut self, catalog: &Catalog, state: &State) {
         if let Some((id, event)) = self.open_update.take() {
             let event = Event { order: state.last_order(), ..event };
@@ -275,12 +275,16 @@ impl RunLog {
             .filter(|_| self.symmetry && self.threads[thread.index()].first_event == 0)
     }
 
-    #[inline]
+    #[inline(always)]
     fn entry(&mut self, catalog: &Catalog, state: &State, event: Event) -> Entry {
-        self.threads.resize(catalog.threads().len(), ThreadMarks::default());
-        self.groups.resize(catalog.conflict_groups(), (0, 0));
+        if (self.threads.len(), self.groups.len())
+            != (catalog.threads().len(), catalog.conflict_groups())
+        {
+            self.threads.resize(catalog.threads().len(), ThreadMarks::default());
+            self.groups.resize(catalog.conflict_groups(), (0, 0));
+        }
         self.has_spin |= matches!(event.op, Op::Spin(_));
-        self.has_yield |= event.op == Op::Yield;
+        self.has_yield |= matches!(event.op, Op::Yield);
         let access = catalog.access(event);
         let (previous, last_change) = match (event.joined(), access) {
             (Some(joined), _) => (self.threads[joined.index()].last_step, 0),

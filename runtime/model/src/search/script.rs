@@ -17,17 +17,22 @@ pub struct Step {
 
 impl Step {
     /// The step of an event that is ready in `state`.
-    #[inline]
+    #[inline(always)]
     pub fn of(catalog: &Catalog, state: &State, event: Event) -> Self {
-        let detail = match event.op.object() {
-            Some(object) => catalog[object].name_digest,
-            None => event.op.number().unwrap_or(0),
-        };
         Self {
             thread: catalog[event.thread].key,
-            check: detail << 8 | event.op.kind() as u32,
+            check: Self::check_of(catalog, event.op),
             pick: state.pick_of(event),
         }
+    }
+
+    #[inline(always)]
+    pub fn check_of(catalog: &Catalog, op: Op) -> u32 {
+        let detail = match op.object() {
+            Some(object) => catalog[object].name_digest,
+            None => op.number().unwrap_or(0),
+        };
+        detail << 8 | op.kind() as u32
     }
 
     /// The kind of the step's operation.

@@ -34,14 +34,14 @@ pub(crate) fn is_in_a_run() -> bool {
 }
 
 /// A thread of an implicit run may start a search, and is then that search's coroutines.
-#[inline]
+#[inline(always)]
 pub(crate) fn current() -> Option<Context> {
     coroutines::current()
         .map(Context::Coroutine)
         .or_else(|| threads::current().map(Context::Thread))
 }
 
-#[inline]
+#[inline(always)]
 #[track_caller]
 fn context() -> Context {
     match current() {

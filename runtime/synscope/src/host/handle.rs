@@ -95,6 +95,7 @@ impl ObjectHandle {
     }
 
     /// Its id, if the run is the one that made it.
+    #[inline]
     pub fn own_id(&self, execution: &Execution) -> Option<ObjectId> {
         match self.home {
             Home::Object(run, id) if run == execution.run => Some(id),
@@ -106,16 +107,19 @@ impl ObjectHandle {
         self.home == other.home
     }
 
+    #[inline]
     pub fn id(&self, execution: &mut Execution) -> ObjectId {
-        match self.home {
-            Home::Object(run, id) if run == execution.run => id,
-            home => ObjectId::at(self.label.adopted(execution, home, |execution, origin| {
-                execution.outside.carries_data |= self.kind.has_versions()
-                    || self.kind.is_channel()
-                    || matches!(self.kind, ObjectKind::Monitor { .. });
-                execution.declare_object(origin, self.kind, self.initial_value.clone()).index()
-            })),
-        }
+        self.own_id(execution).unwrap_or_else(|| self.adopted_id(execution))
+    }
+
+    #[cold]
+    fn adopted_id(&self, execution: &mut Execution) -> ObjectId {
+        ObjectId::at(self.label.adopted(execution, self.home, |execution, origin| {
+            execution.outside.carries_data |= self.kind.has_versions()
+                || self.kind.is_channel()
+                || matches!(self.kind, ObjectKind::Monitor { .. });
+            execution.declare_object(origin, self.kind, self.initial_value.clone()).index()
+        }))
     }
 }
 

@@ -61,6 +61,7 @@ impl Policy {
     }
 
     /// The event to grant, or how the run ends here.
+    #[inline]
     pub fn choose(&mut self, script: &Script, execution: &Execution) -> Result<Event, Outcome> {
         let event = self.pick(script, execution)?;
         if let Some((guide, sequence)) = self.guide.as_mut().zip(script.guide.as_ref()) {
@@ -72,6 +73,7 @@ impl Policy {
         Ok(if script.marks_read_only { execution.marking_read_only(event) } else { event })
     }
 
+    #[inline(always)]
     fn pick(&mut self, script: &Script, execution: &Execution) -> Result<Event, Outcome> {
         if let Some(outcome) = &execution.failures.process_outcome {
             return Err(outcome.clone());
@@ -81,12 +83,18 @@ impl Policy {
         }
         if let Some(&step) = script.steps.get(execution.events).filter(|_| !self.has_departed) {
             match scripted(step, execution) {
-                Err(_) if script.tolerates_departures || execution.has_stalled() => {
+                Some(event) => return Ok(event),
+                None if script.tolerates_departures || execution.has_stalled() => {
                     self.has_departed = true
                 }
-                result => return result,
+                None => return Err(divergence(step, execution)),
             }
         }
+        self.pick_freely(script, execution)
+    }
+
+    #[inline(never)]
+    fn pick_freely(&mut self, script: &Script, execution: &Execution) -> Result<Event, Outcome> {
         if script.is_a_fork && execution.events == script.steps.len() {
             self.begin_with(self.streak.0);
         }
@@ -306,19 +314,21 @@ pub(crate) fn rereads(
     }
 }
 
-fn scripted(step: Step, execution: &Execution) -> Result<Event, Outcome> {
+#[inline(always)]
+fn scripted(step: Step, execution: &Execution) -> Option<Event> {
+    let (catalog, state) = (&execution.catalog, &execution.state);
+    let event = state.picking(state.ready(catalog.thread_with(step.thread)?)?, step.pick)?;
+    (Step::check_of(catalog, event.op) == step.check).then_some(event)
+}
+
+/// The outcome of a run that cannot take this step.
+#[cold]
+fn divergence(step: Step, execution: &Execution) -> Outcome {
     let (catalog, state) = (&execution.catalog, &execution.state);
     let thread = catalog.thread_with(step.thread);
-    if let Some(event) = thread
-        .and_then(|thread| state.ready(thread))
-        .and_then(|event| state.picking(event, step.pick))
-        .filter(|&event| Step::of(catalog, state, event).check == step.check)
-    {
-        return Ok(event);
-    }
     let doing =
         |thread| format!("{} {}", &catalog.names()[thread], phrase::status(catalog, state, thread));
-    Err(Outcome::Diverged(Box::new(Divergence {
+    Outcome::Diverged(Box::new(Divergence {
         event: execution.events + 1,
         expected: "what that thread did at this point of an earlier run".to_owned(),
         expected_at: None,
@@ -326,7 +336,7 @@ fn scripted(step: Step, execution: &Execution) -> Result<Event, Outcome> {
         actual_at: thread
             .and_then(|thread| state.request(thread))
             .map(|request| catalog[request.place].clone()),
-    })))
+    }))
 }
 
 /// The kind of the next operation that a script has for a thread.

@@ -41,6 +41,7 @@ pub(crate) struct Ask<'a> {
 }
 
 impl Ask<'_> {
+    #[inline(always)]
     pub fn at(caller: Caller) -> Self {
         Self {
             caller,
@@ -56,6 +57,7 @@ impl Ask<'_> {
         }
     }
 
+    #[inline(always)]
     pub fn with_value(self, value: Option<String>) -> Self {
         Self { value, ..self }
     }

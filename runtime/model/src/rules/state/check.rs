@@ -124,7 +124,7 @@ impl State {
 
     /// The event that a request which can complete becomes. Where there is a choice, it is the
     /// first; a draw's is a number that depends on nothing but its thread's history.
-    #[inline]
+    #[inline(always)]
     pub fn resolve(&self, thread: ThreadId, request: Request) -> Event {
         use ThreadOp::*;
         let way = match request.op.subject() {
@@ -146,7 +146,7 @@ impl State {
 
     /// The event of another thread that a ready event needs, although the two may not conflict: a
     /// signal, the send of a message, or the write that ends a spin. A join has no enabler.
-    #[inline]
+    #[inline(always)]
     pub fn enabler(&self, event: Event) -> Option<EventId> {
         use ThreadOp::*;
         match event.op.subject() {

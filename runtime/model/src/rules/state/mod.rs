@@ -152,7 +152,7 @@ impl State {
     pub fn complete(&mut self, event: Event) {
         let id = EventId::at(self.events);
         self.events += 1;
-        self.has_quit |= event.op == Op::Quit;
+        self.has_quit |= matches!(event.op, Op::Quit);
         self.just_woken.clear();
         let owed = (event.op.object()).and_then(|object| {
             if event.op.is_outside_act() || event.way.is_prevented() {
@@ -182,18 +182,12 @@ impl State {
         own.completed = own.completed.wrapping_add(1);
     }
 
-    #[inline]
+    #[inline(always)]
     fn note_look(&mut self, id: EventId, event: Event) {
-        /// A loop that counts as a spin has fewer idle operations than this.
-        const MOST_LOOKS: usize = 16;
         let looks = &mut self.threads[event.thread.index()].looks;
         match event.op.object() {
             None if event.is_idle() => {}
-            Some(_) if event.is_idle() => {
-                looks.retain(|look| look.0 != event.op);
-                looks.drain(..looks.len().saturating_sub(MOST_LOOKS - 1));
-                looks.push((event.op, id));
-            }
+            Some(_) if event.is_idle() => add_look(looks, event.op, id),
             object => {
                 looks.clear();
                 if let Some(object) = object.filter(|_| event.ends_spins()) {
@@ -276,6 +270,15 @@ impl State {
     pub(crate) fn size(&self) -> usize {
         self.threads.len() + self.objects.iter().map(|object| 1 + object.size() / 16).sum::<usize>()
     }
+}
+
+#[inline(never)]
+fn add_look(looks: &mut Vec<(Op, EventId)>, op: Op, id: EventId) {
+    /// A loop that counts as a spin has fewer idle operations than this.
+    const MOST_LOOKS: usize = 16;
+    looks.retain(|look| look.0 != op);
+    looks.drain(..looks.len().saturating_sub(MOST_LOOKS - 1));
+    looks.push((op, id));
 }
 
 impl std::ops::Index<ObjectId> for State {

@@ -106,7 +106,10 @@ impl<'a> Coroutines<'a> {
                         {
                             self.resume(thread)?;
                         }
-                        coroutines.execution.borrow_mut().note_cycle(thread);
+                        let mut execution = coroutines.execution.borrow_mut();
+                        if has_second_half || execution.was_blocked_at_once(thread) {
+                            execution.note_cycle(thread);
+                        }
                     }
                 }
             };
@@ -138,52 +141,61 @@ impl<'a> Coroutines<'a> {
     }
 
     /// Runs a thread to its next request, or to its end.
+    #[inline(always)]
     fn resume(&mut self, thread: ThreadId) -> Result<(), Unsearchable> {
-        let index = thread.index();
-        if self.running.len() <= index {
-            self.running.resize_with(index + 1, || None);
+        if self.running.get(thread.index()).is_none_or(Option::is_none) {
+            self.start(thread)?;
         }
-        let coroutine = match &mut self.running[index] {
-            Some(coroutine) => coroutine,
-            vacant => {
-                let bytes = self
-                    .stacks
-                    .size_for(thread, self.coroutines.launches.borrow()[index].0.stack_bytes);
-                let stack = self.stacks.take(bytes);
-                let stack = stack.map_err(|error| {
-                    Unsearchable::NeedsProcesses(format!(
-                        "no stack could be had for another thread: {error}"
-                    ))
-                })?;
-                let Some(life) = self.coroutines.unstarted.borrow_mut()[index].take() else {
-                    return Ok(());
-                };
-                self.coroutines.introduce(thread);
-                self.coroutines.launches.borrow_mut()[index].1 = Some(stack.limit().get());
-                let coroutines = self.coroutines.clone();
-                vacant.insert(Coroutine::with_stack(stack, move |yielder, ()| {
-                    coroutines.yielder.set(yielder);
-                    coroutines.has_panicked.set(false);
-                    life()
-                }))
-            }
-        };
+        let Some(coroutine) = &mut self.running[thread.index()] else { return Ok(()) };
         self.coroutines.current.set(thread);
         self.coroutines.pulse.set_running(Some(thread));
         let result = coroutine.resume(());
         self.coroutines.pulse.set_running(None);
         if let CoroutineResult::Return(end) = result {
-            if let Some(finished) = self.running[index].take() {
-                let wanted = self.coroutines.launches.borrow()[index].0.stack_bytes;
-                self.stacks.give_back(self.stacks.size_for(thread, wanted), finished.into_stack());
-            }
-            self.coroutines.has_returned.borrow_mut()[index] = true;
-            let mut execution = self.coroutines.execution.borrow_mut();
-            if !execution.is_frozen && execution.failures.process_outcome.is_none() {
-                execution.end(thread, end);
-            }
+            self.finish(thread, end);
         }
         Ok(())
+    }
+
+    /// Makes a thread's coroutine, unless it has had one.
+    #[inline(never)]
+    fn start(&mut self, thread: ThreadId) -> Result<(), Unsearchable> {
+        let index = thread.index();
+        if self.running.len() <= index {
+            self.running.resize_with(index + 1, || None);
+        }
+        let wanted = self.coroutines.launches.borrow()[index].0.stack_bytes;
+        let stack = self.stacks.take(self.stacks.size_for(thread, wanted)).map_err(|error| {
+            Unsearchable::NeedsProcesses(format!(
+                "no stack could be had for another thread: {error}"
+            ))
+        })?;
+        let Some(life) = self.coroutines.unstarted.borrow_mut()[index].take() else {
+            return Ok(());
+        };
+        self.coroutines.introduce(thread);
+        self.coroutines.launches.borrow_mut()[index].1 = Some(stack.limit().get());
+        let coroutines = self.coroutines.clone();
+        self.running[index] = Some(Coroutine::with_stack(stack, move |yielder, ()| {
+            coroutines.yielder.set(yielder);
+            coroutines.has_panicked.set(false);
+            life()
+        }));
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn finish(&mut self, thread: ThreadId, end: End) {
+        let index = thread.index();
+        if let Some(finished) = self.running[index].take() {
+            let wanted = self.coroutines.launches.borrow()[index].0.stack_bytes;
+            self.stacks.give_back(self.stacks.size_for(thread, wanted), finished.into_stack());
+        }
+        self.coroutines.has_returned.borrow_mut()[index] = true;
+        let mut execution = self.coroutines.execution.borrow_mut();
+        if !execution.is_frozen && execution.failures.process_outcome.is_none() {
+            execution.end(thread, end);
+        }
     }
 
     /// Whether leaving the threads as they are would harm what runs after the search: they hold a lock

@@ -27,7 +27,7 @@ thread_local! {
 }
 
 /// The search that the calling system thread is making, if any.
-#[inline]
+#[inline(always)]
 pub(crate) fn current() -> Option<Rc<CoroutineState>> {
     CURRENT.with_borrow(|current| Option::clone(current))
 }
@@ -208,24 +208,32 @@ impl CoroutineState {
     }
 
     /// Lets the other coroutines run.
+    #[inline(always)]
     pub fn suspend(&self) {
-        // A thread can ask for a permit while it unwinds, and another may panic meanwhile.
-        let (yielder, own_panics) = (
-            self.yielder.get(),
-            self.is_unwinding().then(|| panics::replace_recent(Default::default())),
-        );
-        self.others_unwinding.update(|count| count + u32::from(own_panics.is_some()));
+        if self.is_unwinding() { self.suspend_while_unwinding() } else { self.switch_to_host() }
+    }
+
+    /// A thread can ask for a permit while it unwinds, and another may panic meanwhile.
+    #[cold]
+    fn suspend_while_unwinding(&self) {
+        let own_panics = panics::replace_recent(Default::default());
+        self.others_unwinding.update(|count| count + 1);
+        self.switch_to_host();
+        self.has_panicked.set(true);
+        self.others_unwinding.update(|count| count - 1);
+        panics::replace_recent(own_panics);
+    }
+
+    #[inline(always)]
+    fn switch_to_host(&self) {
+        let yielder = self.yielder.get();
         self.has_panicked.set(false);
         // SAFETY: `yielder` points to the running coroutine's own yielder, which lives on that
         // coroutine's stack until it returns. Each coroutine stores its pointer when it starts, and
         // again below each time that it is resumed.
         unsafe { (*yielder).suspend(()) };
         self.yielder.set(yielder);
-        self.has_panicked.set(own_panics.is_some());
-        if let Some(recent) = own_panics {
-            self.others_unwinding.update(|count| count - 1);
-            panics::replace_recent(recent);
-        }
+        self.has_panicked.set(false);
     }
 
     pub fn note_panic(&self) {

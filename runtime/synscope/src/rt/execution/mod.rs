@@ -151,6 +151,7 @@ impl Execution {
         std::mem::replace(&mut self.threads[parent.index()].twins, twins)
     }
 
+    #[inline(always)]
     pub fn place(&mut self, caller: Caller) -> PlaceId {
         self.recorder.place(&mut self.catalog, caller)
     }

@@ -48,9 +48,14 @@ impl Recorder {
 
     #[inline]
     pub fn place(&mut self, catalog: &mut Catalog, caller: Caller) -> PlaceId {
-        if let Some(&known) = self.places.get(&caller.address()) {
-            return known;
+        match self.places.get(&caller.address()) {
+            Some(&known) => known,
+            None => self.add_caller(catalog, caller),
         }
+    }
+
+    #[cold]
+    fn add_caller(&mut self, catalog: &mut Catalog, caller: Caller) -> PlaceId {
         let id = self.add_place(catalog, caller.place());
         self.places.insert(caller.address(), id);
         id

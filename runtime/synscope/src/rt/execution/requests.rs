@@ -24,6 +24,17 @@ impl Execution {
         if !self.threads[thread.index()].spin.is_possible() {
             return Screening::Ask;
         }
+        self.screen_closely(thread, op, ask, foresee)
+    }
+
+    #[inline(never)]
+    fn screen_closely(
+        &mut self,
+        thread: ThreadId,
+        op: Option<Op>,
+        ask: &Ask<'_>,
+        foresee: impl FnOnce(&Self, PlaceId) -> Option<Rereads>,
+    ) -> Screening {
         let probe = op.map(|op| Probe { op, place: self.place(ask.caller), operand: ask.operand });
         let round = probe.and_then(|probe| self.threads[thread.index()].spin.round_before(probe));
         let recurrence = self.threads[thread.index()].spin.recurrence;
@@ -63,7 +74,8 @@ impl Execution {
         op: Op,
         ask: &mut Ask<'_>,
     ) -> Result<(), String> {
-        if let Err(Refusal::Illegal(misuse)) = self.state.check(&self.catalog, thread, op) {
+        let refusal = self.state.check(&self.catalog, thread, op).err();
+        if let Some(Refusal::Illegal(misuse)) = refusal {
             return Err(self.misuse(thread, op, misuse));
         }
         let place = if ask.keeps_place { self.last_place(thread) } else { self.place(ask.caller) };
@@ -72,6 +84,7 @@ impl Execution {
         own.stalls.sleeps = 0;
         own.last_place = Some(place);
         let request = &mut own.request;
+        request.was_blocked = refusal.is_some();
         request.effect = ask.effect.as_deref_mut().map(|effect| {
             // SAFETY: the two types differ only in their lifetime. The pointer is used no later than
             // the request's completion, and the caller must keep the effect alive until then.
@@ -88,11 +101,17 @@ impl Execution {
         (request.is_read_only, request.has_late_value) = (ask.is_read_only, ask.has_late_value);
         (request.answer, request.due) = (Answer::default(), ask.due);
         // Where time is real, a thread has had its sleep by the time that it asks.
-        request.time_is_up = op == Op::Sleep;
+        request.time_is_up = matches!(op, Op::Sleep);
         if self.tracker.is_some() {
             self.track_request(thread, Request::new(op, place));
         }
         Ok(())
+    }
+
+    /// Whether the thread has a request that was blocked when it was made. No other closes a cycle.
+    #[inline]
+    pub fn was_blocked_at_once(&self, thread: ThreadId) -> bool {
+        self.threads[thread.index()].request.was_blocked && self.state.request(thread).is_some()
     }
 
     /// How the thread's last operation ended.

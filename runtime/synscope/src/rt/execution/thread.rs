@@ -42,6 +42,7 @@ pub(super) struct PendingRequest {
     pub time_is_up: bool,
     /// For a timed operation of a Rust program, the operation and how long it waits.
     pub timed: Option<(Op, Duration)>,
+    pub was_blocked: bool,
     pub is_in_journal: bool,
     pub is_read_only: bool,
     pub has_late_value: bool,
