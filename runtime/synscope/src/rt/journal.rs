@@ -49,19 +49,27 @@ impl Journal {
     /// half of what it cost to record.
     #[inline]
     pub fn append_plain(&mut self, catalog: &Catalog, event: Event) {
-        const MOST_KEPT: usize = 1 << 14;
-        let mut lines = std::mem::take(&mut self.lines);
-        if lines.len() == MOST_KEPT {
-            lines.clear();
+        match self.lines.get(&event) {
+            Some(line) if !self.closed && self.error.is_none() => {
+                let written = self.file.write_all(line);
+                self.end_line(written);
+            }
+            Some(_) => {}
+            None => self.append_new(catalog, event),
         }
-        let encode = || {
-            let record = Record::Event(OpRecord::new(catalog, event, None));
-            self.raise_version(record.version());
-            serde_json::to_vec(&record).unwrap_or_default()
-        };
-        let line = lines.entry(event).or_insert_with(encode);
-        self.append_line(|journal| journal.write_all(line));
-        self.lines = lines;
+    }
+
+    #[cold]
+    fn append_new(&mut self, catalog: &Catalog, event: Event) {
+        const MOST_KEPT: usize = 1 << 14;
+        if self.lines.len() == MOST_KEPT {
+            self.lines.clear();
+        }
+        let record = Record::Event(OpRecord::new(catalog, event, None));
+        self.raise_version(record.version());
+        let line = serde_json::to_vec(&record).unwrap_or_default();
+        self.append_line(|journal| journal.write_all(&line));
+        self.lines.insert(event, line);
     }
 
     /// This comes before the record that needs it, so the header is right however the run ends.
@@ -77,7 +85,13 @@ impl Journal {
         if self.closed || self.has_failed() {
             return;
         }
-        let written = write(&mut self.file).and_then(|()| {
+        let written = write(&mut self.file);
+        self.end_line(written);
+    }
+
+    #[inline]
+    fn end_line(&mut self, written: io::Result<()>) {
+        let written = written.and_then(|()| {
             // Whoever sees the end of a line must see all of it.
             fence(Ordering::Release);
             self.file.write_all(b"\n")

@@ -54,10 +54,17 @@ impl MappedAppender {
         // Writing the zeros claims the disk space now. In a hole, a full disk would be a SIGBUS.
         write_all_at(&self.file, &ZEROS[..size], self.window_start)?;
         let mut options = MmapOptions::new();
-        options.offset(self.window_start).len(size).populate();
+        options.offset(self.window_start).len(size);
         // SAFETY: a mapping must not be changed or cut by others while it exists. The range has just
         // been written, so it lies within the file, and other processes only read a journal.
-        self.window = Some(unsafe { options.map_mut(&self.file)? });
+        let window = unsafe { options.map_mut(&self.file)? };
+        // One call is cheaper than a fault for each page. `MAP_POPULATE` is dearer than either: it
+        // maps the pages for reading only, so each still faults at its first store.
+        #[cfg(target_os = "linux")]
+        if let Err(error) = window.advise(memmap2::Advice::PopulateWrite) {
+            tracing::trace!(%error, "the journal's pages are mapped one by one");
+        }
+        self.window = Some(window);
         Ok(())
     }
 }
