@@ -38,3 +38,24 @@ impl Part {
         self.is_widened |= self.deal.is_some();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_part_is_widened_only_by_what_changes_after_the_deal() {
+        let deal = |digest: &str| Some(serde_json::from_str(digest).unwrap());
+        let mut part = Part::new("1/2".parse().ok());
+        part.note(None);
+        part.note_change();
+        part.note(deal("7"));
+        part.note(deal("7"));
+        assert_eq!(part.shard(), part.asked_for);
+
+        let (mut dealt_anew, mut taught) = (part, part);
+        dealt_anew.note(deal("8"));
+        taught.note_change();
+        assert_eq!([dealt_anew.shard(), taught.shard()], [None, None]);
+    }
+}
