@@ -216,7 +216,6 @@ impl Catalog {
         Some(&self.names()[*self[server].conditions.get(usize::from(port.0))?])
     }
 
-    /// The distinct names under which people see the threads, objects and conditions.
     /// If a thread signals this semaphore as it ends, that thread's name. A program that may
     /// interrupt has one for each thread, just after the thread's flag, and its joins wait there.
     pub fn thread_ending_at(&self, semaphore: ObjectId) -> Option<&str> {
@@ -225,6 +224,7 @@ impl Catalog {
         self.names()[semaphore].strip_prefix("end of ")
     }
 
+    /// The distinct names under which people see the threads, objects and conditions.
     pub fn names(&self) -> &Names {
         self.names.get_or_init(|| Names::of(self))
     }
