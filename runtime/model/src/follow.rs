@@ -225,8 +225,11 @@ impl Follower {
         let mut same_object = |a: ObjectId, b: ObjectId| {
             self.objects.pair(a.index(), b, || same_name(&plan[a].origin, &catalog[b].origin))
         };
+        // The number of an `awaitTermination` only guides a search, and older traces lack it.
+        let number =
+            |op: Op| op.number().filter(|_| op.method() != Some(crate::Method::AwaitTermination));
         let details =
-            |op: Op| (op.kind(), op.method(), op.patience(), op.port(), op.ports(), op.number());
+            |op: Op| (op.kind(), op.method(), op.patience(), op.port(), op.ports(), number(op));
         details(planned) == details(live)
             && both(planned.text(), live.text(), |a, b| plan[a] == catalog[b])
             && both(planned.object(), live.object(), &mut same_object)

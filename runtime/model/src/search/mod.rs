@@ -4,6 +4,7 @@
 
 mod behaviour;
 mod blind_spot;
+mod dealer;
 mod early_exits;
 mod estimate;
 mod failure;
@@ -12,6 +13,7 @@ mod finding;
 mod frontier;
 mod gaps;
 mod hash_order;
+mod lingering;
 mod log;
 mod long_run;
 mod output_difference;

@@ -4,15 +4,9 @@
 //! part with the same long list of classes, and they are dealt out like cards. The opening runs are
 //! dealt out too: all parts make them, but only one part counts each.
 
-use std::{collections::BTreeMap, fmt, str::FromStr};
+use std::{fmt, str::FromStr};
 
 use serde::{Deserialize, Serialize};
-
-use super::{
-    RunLog,
-    frontier::{Candidate, Frontier},
-};
-use crate::scramble;
 
 /// Part `number` of `count`. The first has the number 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -38,7 +32,7 @@ impl Shard {
 
     /// Whether the card with this index is dealt to this part. The deal goes there and back, so
     /// that the first part does not get the largest card of every round.
-    fn gets(self, card: u64) -> bool {
+    pub(super) fn gets(self, card: u64) -> bool {
         let (count, seat) = (u64::from(self.count.max(1)), u64::from(self.number));
         let place = card % (2 * count);
         seat == if place < count { place + 1 } else { 2 * count - place }
@@ -64,57 +58,11 @@ impl fmt::Display for Shard {
 
 /// A digest of the opening runs. Parts fit together if theirs are equal.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Deal(u64);
+pub struct Deal(pub(super) u64);
 
 impl fmt::Display for Deal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:016x}", self.0)
-    }
-}
-
-/// The opening runs of a part.
-pub(super) struct Dealer {
-    shard: Shard,
-    runs: u64,
-    /// The events of those runs, which are all kept until the deal.
-    events: usize,
-    /// By size, and then in the order in which they were found.
-    classes: BTreeMap<(u32, u64), Candidate>,
-    found: u64,
-    deal: Deal,
-}
-
-impl Dealer {
-    pub fn new(shard: Shard) -> Self {
-        Self { shard, runs: 0, events: 0, classes: BTreeMap::new(), found: 0, deal: Deal(0) }
-    }
-
-    /// Whether this part is the one to count the next run.
-    pub fn owns_next_run(&self) -> bool {
-        self.shard.gets(self.runs)
-    }
-
-    /// Takes in an opening run, and leaves the frontier with the next one to make. After the last,
-    /// it leaves the frontier with this part's classes, and returns the deal.
-    pub fn advance(&mut self, log: &RunLog, frontier: &mut Frontier) -> Option<Deal> {
-        const RUNS_FOR_EACH_PART: u64 = 100;
-        const MOST_EVENTS: usize = 1_000_000;
-        (self.runs, self.events) = (self.runs + 1, self.events + log.len());
-        self.deal = Deal(scramble(self.deal.0 ^ log.digest()));
-        for class in frontier.take_classes() {
-            self.classes.insert((class.room(), u64::MAX - self.found), class);
-            self.found += 1;
-        }
-        if self.runs < RUNS_FOR_EACH_PART * u64::from(self.shard.count)
-            && self.events < MOST_EVENTS
-            && let Some((_, largest)) = self.classes.pop_last()
-        {
-            frontier.add_classes([largest]);
-            return None;
-        }
-        let cards = (self.runs..).zip(std::mem::take(&mut self.classes).into_values().rev());
-        frontier.add_classes(cards.filter(|card| self.shard.gets(card.0)).map(|card| card.1));
-        Some(self.deal)
     }
 }
 

@@ -11,6 +11,7 @@ use super::{
     Assignment, Cause, Draw, FailureKind, Finding, Freedom, Harvest, Host, LongRun, Node, Outputs,
     RunLog, Script, Settings, Stage, Step, Strategy, Unsearchable, Witness,
     behaviour::Observer,
+    dealer::Dealer,
     estimate::Estimator,
     frontier::Frontier,
     hash_order::HashOrder,
@@ -19,7 +20,6 @@ use super::{
     reduction::Regrouped,
     run::Head,
     sampler::Sampler,
-    shard::Dealer,
 };
 
 /// One worker's share of a search.
@@ -50,7 +50,7 @@ impl Searcher {
     pub fn new(settings: Settings) -> Self {
         Self {
             frontier: Frontier::new(&settings),
-            log: RunLog::for_search(&settings),
+            log: RunLog::for_search(settings.symmetry, settings.reduction.clone()),
             settings,
             prober: Prober::default(),
             runs: 0,

@@ -1,5 +1,7 @@
 //! What the search keeps of one run.
 
+mod regroup;
+
 use super::{Cause, Mover, Reduction, Step, Unsearchable, reduction::Regrouped};
 use crate::{
     Access, Catalog, Cursor, Event, EventId, Op, Place, State, Status, ThreadId, Trace,
@@ -85,8 +87,8 @@ impl RunLog {
     }
 
     /// A log for the runs from which a search finds its classes.
-    pub(super) fn for_search(settings: &super::Settings) -> Self {
-        Self { reduction: settings.reduction.clone(), ..Self::new(settings.symmetry) }
+    pub(super) fn for_search(symmetry: bool, reduction: Option<Reduction>) -> Self {
+        Self { reduction, ..Self::new(symmetry) }
     }
 
     pub(super) fn clear(&mut self) {
