@@ -6,6 +6,7 @@ use synscope_model::{Death, Place, snapshot};
 use crate::{
     answer::Answer,
     diary::{Diary, Memory, Touch},
+    lease::{Lease, LeaseUse, Signature},
     request::{Note, ObjectKey, Request, Time},
 };
 
@@ -101,6 +102,24 @@ pub trait Connection: Sized + Send + 'static {
     /// With `is_in_vain`, a weak compare-and-swap must fail. `None` means that the process has ended.
     fn touch(&mut self, _is_in_vain: bool) -> Result<Option<Touch>, FrontEndError> {
         Ok(None)
+    }
+
+    /// How the thread's latest call can be recognised under a [`Lease`]. With `None` it gets no
+    /// lease, and the next two methods are not called.
+    fn signature(&self) -> Option<Signature> {
+        None
+    }
+
+    /// Answers `Done`, and gives the thread a lease. Returns once the thread can use it no more: it
+    /// has made a request, its process has ended, or [`Lease::LONGEST`] has passed.
+    fn lend(&mut self, _lease: &Lease<'_>, clock: Time) -> Result<(), FrontEndError> {
+        self.answer(Answer::Done, clock)
+    }
+
+    /// The next of the calls that the thread has made under that lease. Until this returns `None`,
+    /// [`take_diary`](Self::take_diary) gives only what the thread did before that call.
+    fn next_lease_use(&mut self) -> Option<LeaseUse> {
+        None
     }
 
     /// The thread has ended, so what belongs to the connection may be used again.

@@ -33,6 +33,8 @@ mod front_end;
 mod inspection;
 mod interruption;
 mod interrupts;
+mod lease;
+mod leasing;
 mod memory;
 mod monitor_requests;
 mod object_requests;
@@ -52,11 +54,13 @@ pub use diary::{Atomic, AtomicOp, Diary, Footprint, Memory, Show, Touch, Value, 
 pub use front_end::{
     Connection, Failure, FrontEnd, FrontEndError, Incoming, Irregularity, ObjectIdentity,
 };
+pub use lease::{Lease, LeaseUse, MOST_LEASE_USES, MOST_LEASED_CALLS, Signature};
 pub use request::{
     Action, ConditionAction, FutexWait, MonitorAction, Note, ObjectKey, ObjectRef, Request,
     ThreadHandle, Time, Timeout,
 };
 pub use serve::run;
 pub use synscope::foreign::{
-    Pace, Recurrence, Stall, StallWatch, keeps_values, prints_are_events, wait_briefly,
+    CallTerms, LeaseTerms, Pace, Recurrence, Stall, StallWatch, journal_file, keeps_values,
+    prints_are_events, wait_briefly,
 };

@@ -1,7 +1,7 @@
 //! Turns each action on an object into operations of the model.
 
 use synscope::foreign::{self, Over};
-use synscope_model::{Attempt, ObjectKind, ObjectState, Op, Patience, Phase, Way};
+use synscope_model::{Attempt, ObjectKind, ObjectState, Op, Patience, Phase, ThreadId, Way};
 
 use crate::{
     answer::{Answer, Refusal},
@@ -11,6 +11,8 @@ use crate::{
     stand_in::{Reply, StandIn},
     times::{Times, Waking},
 };
+
+const MOST_PERMITS: u64 = i32::MAX as u64;
 
 /// How the calling thread holds a lock.
 #[derive(Clone, Copy, PartialEq)]
@@ -39,7 +41,10 @@ impl<F: FrontEnd> StandIn<F> {
             Action::Wait { mutex, .. } => self.run.front_end.contents(mutex.key),
             _ => None,
         };
-        let object = &self.find(object);
+        self.act_on_found(&self.find(object), action)
+    }
+
+    pub(crate) fn act_on_found(&mut self, object: &Object, action: Action) -> Reply {
         let id = object.id;
         self.watch_critical_section(id, action);
         match action {
@@ -49,8 +54,7 @@ impl<F: FrontEnd> StandIn<F> {
                 self.lock(object, Op::ReadLock(id), Attempt::ReadLock, timeout)
             }
             Action::Unlock => match self.check_unlock(object) {
-                Ok(()) if object.kind.is_textbook_lock() => self.complete(object, Op::Unlock(id)),
-                Ok(()) => self.complete(object, Op::Free(id)),
+                Ok(()) => self.complete(object, unlock_op(object)),
                 Err(refusal) => Ok(Answer::Refused(refusal)),
             },
             Action::Wait { mutex, deadline } => self.wait(object, mutex, deadline),
@@ -234,7 +238,6 @@ impl<F: FrontEnd> StandIn<F> {
     }
 
     fn release(&mut self, semaphore: &Object) -> Reply {
-        const MOST_PERMITS: u64 = i32::MAX as u64;
         // Only a semaphore that starts near the limit can reach it, and the others need not look.
         if matches!(semaphore.kind, ObjectKind::Semaphore { permits } if u64::from(permits) > MOST_PERMITS / 2)
             && foreign::inspect(semaphore.id, |state, _| state.level() >= MOST_PERMITS)
@@ -284,6 +287,34 @@ impl<F: FrontEnd> StandIn<F> {
 
     fn remark_on(&self, irregularity: Irregularity) {
         foreign::remark(&self.run.front_end.explain(irregularity, self.place));
+    }
+}
+
+fn unlock_op(lock: &Object) -> Op {
+    if lock.kind.is_textbook_lock() { Op::Unlock(lock.id) } else { Op::Free(lock.id) }
+}
+
+/// The one operation that a [routine](Action::is_routine) action becomes.
+pub(crate) fn routine_op(object: &Object, action: Action) -> Option<Op> {
+    let op = match action {
+        Action::Lock(_) => Op::Lock(object.id),
+        Action::ReadLock(_) => Op::ReadLock(object.id),
+        Action::Unlock => unlock_op(object),
+        Action::Acquire(_) => Op::P(object.id),
+        Action::Release => Op::V(object.id),
+        Action::Signal => Op::Notify(object.id),
+        Action::Broadcast => Op::NotifyAll(object.id),
+        _ => return None,
+    };
+    action.is_routine().then_some(op)
+}
+
+/// Whether an operation that the model allows would get neither a refusal nor a remark here.
+pub(crate) fn is_unremarkable(state: &ObjectState, thread: ThreadId, op: Op) -> bool {
+    match op {
+        Op::Free(_) | Op::Unlock(_) => state.holders().contains(&thread),
+        Op::V(_) => state.level() < MOST_PERMITS,
+        _ => true,
     }
 }
 

@@ -244,3 +244,15 @@ pub enum ConditionAction {
     /// Asks how many threads wait. It is no event.
     CountWaiters,
 }
+
+impl Action {
+    /// Whether a [lease](crate::Lease) can hold the action: it is one operation, which cannot give up.
+    pub(crate) fn is_routine(self) -> bool {
+        use Action::*;
+        const NEVER: Timeout = Timeout::Never;
+        matches!(
+            self,
+            Lock(NEVER) | ReadLock(NEVER) | Unlock | Acquire(NEVER) | Release | Signal | Broadcast
+        )
+    }
+}

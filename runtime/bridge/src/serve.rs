@@ -50,9 +50,17 @@ impl<F: FrontEnd> StandIn<F> {
             let thread = foreign::me();
             inspection.numbers().insert(thread, self.connection.number());
         }
-        while let Ok(answer) = self.next_request().and_then(|request| self.handle(request)) {
-            self.send(answer);
+        while self.serve_one().is_ok() {}
+    }
+
+    fn serve_one(&mut self) -> Result<(), Over> {
+        let request = self.next_request()?;
+        let routine = self.note_routine(&request);
+        match (self.handle(request)?, routine) {
+            (Answer::Done, Some((object, action))) => self.answer_routine(object, action)?,
+            (answer, _) => self.send(answer),
         }
+        Ok(())
     }
 
     fn next_request(&mut self) -> Result<Request<F::Connection>, Over> {

@@ -10,7 +10,7 @@ use std::{
 };
 
 use synscope::foreign::{self, Over, Pace, Timing};
-use synscope_model::{ObjectId, Place};
+use synscope_model::{ObjectId, Op, Place};
 
 use crate::{
     answer::Answer,
@@ -18,9 +18,10 @@ use crate::{
     front_end::{Connection, FrontEnd, FrontEndError},
     inspection::Inspection,
     interruption::Interruption,
-    objects::ObjectTable,
+    lease::Signature,
+    objects::{Object, ObjectTable},
     races::Races,
-    request::{Time, Timeout},
+    request::{Action, Time, Timeout},
     threads::ThreadTable,
     variables::Variables,
 };
@@ -33,6 +34,8 @@ pub(crate) struct Run<F: FrontEnd> {
     pub front_end: &'static F,
     pub pace: Pace,
     pub threads_alive: AtomicUsize,
+    /// How many calls in a row, of any threads, a [lease](crate::lease) could have held.
+    pub routine_calls: AtomicUsize,
     /// Set when a thread has been allowed to exit the process.
     pub is_exiting: AtomicBool,
     /// Only a run that the user may step through has one.
@@ -50,6 +53,7 @@ impl<F: FrontEnd> Run<F> {
             front_end,
             pace,
             threads_alive: AtomicUsize::new(1),
+            routine_calls: AtomicUsize::new(0),
             is_exiting: AtomicBool::new(false),
             inspection: (pace == Pace::Replayed).then(|| Arc::new(Inspection::new(front_end))),
             objects: Mutex::default(),
@@ -103,6 +107,16 @@ pub(crate) struct StandIn<F: FrontEnd> {
     pub unwritten_locks: Vec<ObjectId>,
     /// The data under the lock that the latest request gives up.
     pub contents: Option<String>,
+    pub routine: Routine,
+}
+
+/// The calls that a thread has made lately, and that a [lease](crate::lease) could hold. Each list has
+/// an entry for each call.
+#[derive(Default)]
+pub(crate) struct Routine {
+    pub signatures: Vec<Signature>,
+    pub ops: Vec<(Op, &'static Place)>,
+    pub acts: Vec<(Object, Action)>,
 }
 
 impl<F: FrontEnd> StandIn<F> {
@@ -127,6 +141,7 @@ impl<F: FrontEnd> StandIn<F> {
             unsettled_write: None,
             unwritten_locks: Vec::new(),
             contents: None,
+            routine: Routine::default(),
         }
     }
 

@@ -93,6 +93,11 @@ impl Follower {
         self.threads.live(planned.index())
     }
 
+    /// The live object that stands for one of the trace's, once it has been used.
+    pub fn live_object(&self, planned: ObjectId) -> Option<ObjectId> {
+        self.objects.live(planned.index())
+    }
+
     /// The live event that repeats the trace's event `id`.
     pub fn repeat(
         &mut self,

@@ -68,8 +68,9 @@ pub use ordering::{MemoryOrder, Ordering};
 pub use overtake::Overtakes;
 pub use race::{Change, RaceIndex, RaceTable, Races, VariantCount};
 pub use rules::{
-    Awaited, ChannelState, Life, LockState, Misuse, MonitorState, NetworkState, ObjectState,
-    Obstacle, Refusal, RendezvousState, Route, Senders, State, Status, SynchronizerState,
+    Awaited, ChannelState, Life, LockState, MOST_TABULATED_STATES, Misuse, MonitorState,
+    NetworkState, ObjectState, Obstacle, Refusal, RendezvousState, Route, Senders, State, Status,
+    SynchronizerState, Transitions,
 };
 pub use sequence::SimpleEntry;
 pub use sr_sequence::{SrChannel, SrEvent, SrParty, SrType};

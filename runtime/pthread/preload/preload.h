@@ -57,6 +57,7 @@ struct header {
     char uncovered_call[TEXT_BYTES];
     _Atomic uint32_t unwound_count; /* see unwind.c */
     uint64_t unwound_calls;
+    _Atomic uint32_t lessee; /* see lease.c: the thread's slot plus 1, or 0 */
 };
 
 struct slot {
@@ -101,6 +102,10 @@ void set_text(struct slot *slot, const char *text);
 int64_t send_request(struct slot *slot);
 void remark(const char *text, uintptr_t caller);
 _Noreturn void uncovered(const char *call, uintptr_t caller);
+
+/* lease.c */
+void map_journal(void);
+bool use_lease(struct slot *slot);
 
 /* threads.c */
 void resolve_thread_calls(void);

@@ -128,7 +128,7 @@ __attribute__((constructor)) void start_once(void) {
     const char *descriptor = getenv("SYNSCOPE_SLOTS");
     if (!descriptor) return;
     int fd = atoi(descriptor);
-    void *memory = mmap(NULL, (size_t)(SLOTS + 1) * SLOT_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+    void *memory = mmap(NULL, (size_t)(SLOTS + 1) * SLOT_BYTES + LEASE_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
     if (memory == MAP_FAILED) exit_at_once(2, 0);
     close(fd);
     /* A process that the program starts, for example with `system`, must run without this library. */
@@ -139,6 +139,7 @@ __attribute__((constructor)) void start_once(void) {
     header = memory;
     dl_iterate_phdr(note_module, &(bool){true});
     map_diaries();
+    map_journal();
     signal_stacks = mmap(NULL, (size_t)SLOTS * SIGNAL_STACK_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
 
     const int fatal[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGABRT};

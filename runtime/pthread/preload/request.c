@@ -104,8 +104,12 @@ int64_t send_request(struct slot *slot) {
     do {
         is_in_request = true;
         slot->is_cancellable = can_be_cancelled() && is_cancellation_point(slot->call);
-        hand_over(&slot->turn, TURN_BRIDGE);
-        await_turn(&slot->turn, TURN_PROGRAM);
+        if (!slot->is_cancellable && use_lease(slot)) {
+            slot->result = 0;
+        } else {
+            hand_over(&slot->turn, TURN_BRIDGE);
+            await_turn(&slot->turn, TURN_PROGRAM);
+        }
         is_in_request = false;
         /* A thread that is already on its way out comes back from this, and asks again. */
         if (slot->is_cancellable && slot->result == ECANCELED) act_on_cancellation();

@@ -132,3 +132,15 @@ pub const SLOT_BYTES: usize = 512;
 /// How many return addresses a slot holds.
 pub const FRAMES: usize = 20;
 pub const TEXT_BYTES: usize = 240;
+
+/// The sizes of a lease, which follows the slots. See `preload/lease.c`.
+pub const LEASE_CALLS: usize = 128;
+pub const LEASE_USES: usize = 1024;
+pub const LEASE_STATES: usize = 32;
+pub const SIGNATURE_WORDS: usize = 3 + FRAMES;
+pub const LINE_BYTES: usize = 93;
+pub const LEASE_BYTES: usize = 32 + LEASE_CALLS * (1 + 320) + LEASE_USES * 16;
+pub const NO_TRANSITION: u8 = u8::MAX;
+pub const ANY_OPERATION: u16 = u16::MAX;
+/// Set in the header's `lessee` while that thread is in the middle of a call.
+pub const LESSEE_BUSY: u32 = 1 << 30;

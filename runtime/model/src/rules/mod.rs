@@ -25,4 +25,4 @@ pub(crate) use open_list::OpenList;
 pub(crate) use order::{Conflict, Sides, Synchronization};
 pub(crate) use refusal::WaitsFor;
 pub use refusal::{Awaited, Misuse, Obstacle, Refusal};
-pub use state::{Life, State, Status};
+pub use state::{Life, MOST_TABULATED_STATES, State, Status, Transitions};

@@ -8,3 +8,4 @@ mod network;
 mod objects;
 mod story;
 mod trace_file;
+mod transitions;

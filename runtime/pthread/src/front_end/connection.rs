@@ -1,12 +1,14 @@
 //! The connection to one C thread, through its slot in the shared memory.
 
 use std::{
+    ops::Range,
     sync::atomic::Ordering::{Relaxed, SeqCst},
     time::Duration,
 };
 
 use synscope_bridge::{
-    Answer, Connection, Failure, FrontEndError, Incoming, Pace, StallWatch, Time, Touch,
+    Answer, Connection, Failure, FrontEndError, Incoming, Lease, LeaseUse, Pace, Signature,
+    StallWatch, Time, Touch,
 };
 use synscope_model::{Death, Place};
 
@@ -14,7 +16,7 @@ use super::{
     decode::Decoder, diary::Diary, errno, fork_server::ForkServer, memory::ProgramMemory,
     shared_memory::Slot, stall::StallDetector, symbols::Symbols,
 };
-use crate::wire::{Call, RESULT_TOUCH, RESULT_TOUCH_IN_VAIN};
+use crate::wire::{Call, LESSEE_BUSY, RESULT_TOUCH, RESULT_TOUCH_IN_VAIN};
 
 pub struct SlotConnection {
     server: &'static ForkServer,
@@ -26,6 +28,10 @@ pub struct SlotConnection {
     place: &'static Place,
     /// Made when the thread has been silent for a while.
     detector: Option<StallDetector>,
+    /// While the bridge performs the calls of a lease: how many it has been given.
+    lease_uses: Option<usize>,
+    /// The footprints of the diary that belong to the latest request, or call under a lease.
+    footprints: Range<usize>,
 }
 
 impl SlotConnection {
@@ -43,6 +49,8 @@ impl SlotConnection {
             pace,
             place: symbols.main(),
             detector: None,
+            lease_uses: None,
+            footprints: 0..0,
         }
     }
 
@@ -74,10 +82,19 @@ impl SlotConnection {
         self.memory?.diary(self.server.slots.element_offset(self.slot)?)
     }
 
+    /// Moves on to the footprints that follow the last ones, up to this index.
+    fn turn_to_footprints(&mut self, end: usize) {
+        self.footprints = self.footprints.end..end;
+        if let Some((memory, diary)) = self.memory.zip(self.diary()) {
+            memory.note_blocks(diary.footprints(self.footprints.clone()));
+        }
+    }
+
     fn read_request(&mut self) -> Result<Incoming<Self>, FrontEndError> {
         let Self { server, symbols, memory, slot, pace, .. } = *self;
         self.update_place(self.frames_of(slot));
         let place = self.place;
+        self.turn_to_footprints(usize::MAX);
         if let Some((memory, index)) = memory.zip(server.slots.element_offset(slot)) {
             memory.note_request(index);
         }
@@ -90,6 +107,8 @@ impl SlotConnection {
             pace,
             place,
             detector: None,
+            lease_uses: None,
+            footprints: 0..0,
         })?;
         Ok(Incoming::Request {
             request,
@@ -148,8 +167,54 @@ impl Connection for SlotConnection {
 
     fn take_diary(&mut self, into: &mut synscope_bridge::Diary) {
         if let Some((memory, diary)) = self.memory.zip(self.diary()) {
-            memory.read(diary, self.place, into);
+            memory.read(diary.footprints(self.footprints.clone()), self.place, into);
+            // After a call under a lease the thread has gone on, and may still be writing its diary.
+            if self.lease_uses.is_some() {
+                into.written = None;
+            } else {
+                memory.read_state(diary, into);
+                diary.clear();
+                self.footprints = 0..0;
+            }
         }
+    }
+
+    fn signature(&self) -> Option<Signature> {
+        let slot = self.slot;
+        let call =
+            u64::from(slot.object_type.load(Relaxed)) << 32 | u64::from(slot.call.load(Relaxed));
+        let object = slot.object.iter().map(|word| word.load(Relaxed));
+        let frames =
+            slot.frames.iter().map(|word| word.load(Relaxed)).take_while(|&word| word != 0);
+        Some([call].into_iter().chain(object).chain(frames).chain([0]).collect())
+    }
+
+    fn lend(&mut self, lease: &Lease<'_>, clock: Time) -> Result<(), FrontEndError> {
+        let (server, own) = (self.server, self.number() as u32 + 1);
+        server.lease.fill(lease);
+        server.header.lessee.store(own, SeqCst);
+        self.answer(Answer::Done, clock)?;
+        self.slot.turn.wait(Lease::LONGEST, || server.death().is_some());
+        let end = |lessee| (lessee != own | LESSEE_BUSY).then_some(0);
+        let has_ended = || {
+            server.header.lessee.fetch_update(SeqCst, SeqCst, end).is_ok()
+                || server.death().is_some()
+        };
+        while !synscope_bridge::wait_briefly(has_ended) {
+            // The thread has lost its processor in the middle of a call.
+            server.check_alive()?;
+            std::thread::sleep(Lease::LONGEST);
+        }
+        self.lease_uses = Some(0);
+        Ok(())
+    }
+
+    fn next_lease_use(&mut self) -> Option<LeaseUse> {
+        let index = self.lease_uses.take()?;
+        let (used, footprints) = self.server.lease.used(index)?;
+        self.lease_uses = Some(index + 1);
+        self.turn_to_footprints(footprints);
+        Some(used)
     }
 
     fn touch(&mut self, is_in_vain: bool) -> Result<Option<Touch>, FrontEndError> {

@@ -5,6 +5,7 @@
 use std::{
     fs::File,
     io,
+    ops::Range,
     os::unix::fs::FileExt,
     sync::atomic::{AtomicU16, AtomicU32, AtomicU64, Ordering::Relaxed},
 };
@@ -73,14 +74,16 @@ const PADDING: usize = DIARY_BYTES - 72 - 24 * (MOST_CALLS + MOST_FOOTPRINTS);
 const _: () = assert!(size_of::<Diary>() == DIARY_BYTES);
 
 impl Diary {
-    pub fn footprints(&self) -> &[Footprint] {
-        &self.footprints[..MOST_FOOTPRINTS.min(self.count.load(Relaxed) as usize)]
+    /// Those of the footprints with these indices that the diary has.
+    pub fn footprints(&self, indices: Range<usize>) -> &[Footprint] {
+        let count = MOST_FOOTPRINTS.min(self.count.load(Relaxed) as usize);
+        self.footprints.get(indices.start..indices.end.min(count)).unwrap_or_default()
     }
 
-    /// Empties the diary. The footprints stay as they are until the thread goes on.
-    pub fn take_footprints(&self) -> &[Footprint] {
+    /// The thread must be waiting for an answer.
+    pub fn clear(&self) {
         self.floor.store(0, Relaxed);
-        &self.footprints[..MOST_FOOTPRINTS.min(self.count.swap(0, Relaxed) as usize)]
+        self.count.store(0, Relaxed);
     }
 }
 

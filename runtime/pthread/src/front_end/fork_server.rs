@@ -24,13 +24,17 @@ use synscope_bridge::Pace;
 use synscope_model::Death;
 use synscope_sys::program::{Activity, SystemThread};
 
-use super::shared_memory::{self, Header, Slot};
+use super::{
+    lease::SharedLease,
+    shared_memory::{self, Header, Slot},
+};
 
 const PRELOADED_LIBRARY: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/preload.so"));
 
 pub struct ForkServer {
     pub header: &'static Header,
     pub slots: &'static [Slot],
+    pub lease: &'static SharedLease,
     process: Mutex<Child>,
     /// This must stay open, because the loader and gdb read the library through `/proc`.
     _library: File,
@@ -66,7 +70,7 @@ impl ForkServer {
         library.write_all(PRELOADED_LIBRARY)?;
         // The program inherits this descriptor.
         let shared = File::from(memfd_create(c"synscope-slots", MemfdFlags::empty())?);
-        let (header, slots) = shared_memory::map(&shared)?;
+        let (header, slots, lease) = shared_memory::map(&shared)?;
         header.epoch.store(epoch, SeqCst);
         header.is_real_time.store((pace == Pace::Real).into(), SeqCst);
         header.is_searched.store(matches!(pace, Pace::Searched { .. }).into(), SeqCst);
@@ -79,19 +83,22 @@ impl ForkServer {
         {
             tracing::warn!(%error, "cannot keep the search on one core, so it may be slow");
         }
+        // The program inherits a duplicate.
+        let journal = synscope_bridge::journal_file().map(rustix::io::dup).transpose()?;
         let process = Command::new(program)
             .arg0(argv.first().map_or("", String::as_str))
             .args(argv.iter().skip(1))
             .env("LD_PRELOAD", format!("/proc/{}/fd/{}", std::process::id(), library.as_raw_fd()))
             .env("SYNSCOPE_SLOTS", shared.as_raw_fd().to_string())
             .envs(diaries.map(|file| ("SYNSCOPE_DIARIES", file.as_raw_fd().to_string())))
+            .envs(journal.iter().map(|file| ("SYNSCOPE_JOURNAL", file.as_raw_fd().to_string())))
             .env_remove(synscope_model::link::VARIABLE)
             // With lazy binding, every run would look up the same library functions again. The
             // preloaded library removes this value, and leaves a value that the user has set.
             .env("LD_BIND_NOW", std::env::var_os("LD_BIND_NOW").unwrap_or("synscope".into()))
             .spawn()?;
         tracing::debug!(pid = process.id(), ?program, "started the fork server");
-        Ok(Self { header, slots, process: Mutex::new(process), _library: library })
+        Ok(Self { header, slots, lease, process: Mutex::new(process), _library: library })
     }
 
     /// Starts the next run. If the process of the last run is still there, it is killed first.

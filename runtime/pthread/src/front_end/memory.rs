@@ -9,7 +9,7 @@ use synscope_model::{
 };
 
 use super::{
-    diary::Diary,
+    diary::{self, Diary},
     shared_memory::Slot,
     storage::Storage,
     symbols::Symbols,
@@ -53,14 +53,10 @@ impl ProgramMemory {
         self.shared.get()?.1.get(slot_index)
     }
 
-    /// Brings the heap and the stacks up to date with a thread's request. The request may be on an
-    /// object that the thread has only just allocated, so this comes before the request is decoded.
-    pub fn note_request(&self, slot_index: usize) {
-        let Some((slots, diaries)) = self.shared.get() else { return };
-        let Some((slot, diary)) = slots.get(slot_index).zip(diaries.get(slot_index)) else {
-            return;
-        };
-        for footprint in diary.footprints() {
+    /// Brings the heap up to date. A request may be on an object that the thread has only just
+    /// allocated, so this comes before the request is decoded.
+    pub fn note_blocks(&self, footprints: &[diary::Footprint]) {
+        for footprint in footprints {
             let range = footprint.start.load(Relaxed)..footprint.end.load(Relaxed);
             match Trace::ALL.get(usize::from(footprint.kind.load(Relaxed))) {
                 _ if range.is_empty() => {}
@@ -71,6 +67,14 @@ impl ProgramMemory {
                 _ => {}
             }
         }
+    }
+
+    /// Brings the stacks up to date with a thread's request.
+    pub fn note_request(&self, slot_index: usize) {
+        let Some((slots, diaries)) = self.shared.get() else { return };
+        let Some((slot, diary)) = slots.get(slot_index).zip(diaries.get(slot_index)) else {
+            return;
+        };
         let call = Call::ALL.get(slot.call.load(Relaxed) as usize);
         match call {
             Some(Call::End) => self.storage.stacks().remove_thread(slot_index),
@@ -98,14 +102,23 @@ impl ProgramMemory {
         }
     }
 
-    /// Empties a diary into the bridge's. `fallback` is for a footprint with no line of its own.
-    pub fn read(&self, diary: &Diary, fallback: &'static Place, into: &mut synscope_bridge::Diary) {
+    /// Copies what a diary says of the thread's latest request into the bridge's diary.
+    pub fn read_state(&self, diary: &Diary, into: &mut synscope_bridge::Diary) {
         into.written = (diary.has_written.swap(0, Relaxed) != 0).then(|| diary.written.read(16));
         into.recurrence = match State::ALL.get(diary.recurrence.load(Relaxed) as usize) {
             Some(State::Exact) => Recurrence::Exact,
             Some(State::Differs) | None => Recurrence::Differs,
         };
-        for footprint in diary.take_footprints() {
+    }
+
+    /// Copies footprints into the bridge's diary. `fallback` is for one with no line of its own.
+    pub fn read(
+        &self,
+        footprints: &[diary::Footprint],
+        fallback: &'static Place,
+        into: &mut synscope_bridge::Diary,
+    ) {
+        for footprint in footprints {
             let (start, end) = (footprint.start.load(Relaxed), footprint.end.load(Relaxed));
             let (site, stride) = (footprint.site.load(Relaxed), footprint.stride.load(Relaxed));
             let kind = Trace::ALL.get(usize::from(footprint.kind.load(Relaxed)));

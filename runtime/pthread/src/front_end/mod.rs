@@ -8,6 +8,7 @@ mod dwarf;
 mod errno;
 mod fork_server;
 mod heap;
+mod lease;
 mod loaded;
 mod memory;
 mod process_memory;

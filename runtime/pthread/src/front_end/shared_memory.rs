@@ -1,6 +1,6 @@
 //! The memory that the bridge shares with the preloaded library. `preload.h` has the same layout.
 //!
-//! It holds a header, and one slot for each thread. A faulty program can overwrite any of it at any
+//! It holds a header, one slot for each thread, and a lease. A faulty program can overwrite any of it at any
 //! time. So every field is an atomic, and every number is checked before it is used as an index.
 
 use std::{
@@ -15,7 +15,8 @@ use std::{
 
 use rustix::{io::Errno, thread::futex};
 
-use crate::wire::{FRAMES, SLOT_BYTES, SLOTS, TEXT_BYTES};
+use super::lease::SharedLease;
+use crate::wire::{FRAMES, LEASE_BYTES, SLOT_BYTES, SLOTS, TEXT_BYTES};
 
 #[repr(C)]
 pub struct Header {
@@ -47,6 +48,8 @@ pub struct Header {
     /// How many calls a thread has listed, and the list's address. See the module `unwind`.
     pub unwound_count: AtomicU32,
     pub unwound_calls: AtomicU64,
+    /// The slot of the thread that has the lease, plus 1. It is 0 while no thread has.
+    pub lessee: AtomicU32,
 }
 
 impl Header {
@@ -102,14 +105,18 @@ impl Text {
 }
 
 /// Gives the file its size, and maps it until this process ends.
-pub fn map(file: &File) -> io::Result<(&'static Header, &'static [Slot])> {
-    file.set_len(((SLOTS + 1) * SLOT_BYTES) as u64)?;
+pub fn map(file: &File) -> io::Result<(&'static Header, &'static [Slot], &'static SharedLease)> {
+    let lease_offset = (SLOTS + 1) * SLOT_BYTES;
+    file.set_len((lease_offset + LEASE_BYTES) as u64)?;
     let start = Box::leak(Box::new(memmap2::MmapRaw::map_raw(file)?)).as_ptr();
     // SAFETY: the mapping starts on a page boundary and has `SLOTS + 1` blocks of `SLOT_BYTES`. A
-    // `Header` fits the first block, and a `Slot` is exactly one block. The mapping is leaked, so it
-    // lives for `'static`. Both types consist only of atomic integers, so every bit pattern is valid,
-    // and another process may write them while we hold shared references.
-    Ok(unsafe { (&*start.cast(), std::slice::from_raw_parts(start.add(SLOT_BYTES).cast(), SLOTS)) })
+    // `Header` fits the first block, and a `Slot` is exactly one block. The lease fills the rest. The
+    // mapping is leaked, so it lives for `'static`. These types consist only of atomic integers, so
+    // every bit pattern is valid, and another process may write them while we hold shared references.
+    Ok(unsafe {
+        let slots = std::slice::from_raw_parts(start.add(SLOT_BYTES).cast(), SLOTS);
+        (&*start.cast(), slots, &*start.add(lease_offset).cast())
+    })
 }
 
 /// A futex that says which side may act next. 0 means that it is the program's turn.

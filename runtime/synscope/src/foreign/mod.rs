@@ -3,10 +3,12 @@
 //! This is how Synscope's own bridge to C programs reaches the controller. It is no part of the
 //! library's interface, and changes with the debugger.
 
+mod lease;
 mod memory;
 mod monitor;
 mod output;
 
+pub use lease::*;
 pub use memory::*;
 pub use monitor::*;
 pub use output::*;

@@ -23,6 +23,8 @@ pub(crate) struct Journal {
     version: FormatVersion,
     /// The encoded lines of events that have been written before.
     lines: FxHashMap<Event, Vec<u8>>,
+    /// Whether another process may have written lines beyond `length`. See `lend`.
+    is_lent: bool,
 }
 
 impl Journal {
@@ -36,11 +38,13 @@ impl Journal {
             closed: false,
             version: FormatVersion::default(),
             lines: FxHashMap::default(),
+            is_lent: false,
         })
     }
 
     /// After a failure it appends nothing more, and `close` reports the cause.
     pub fn append(&mut self, record: &Record<'_>) {
+        self.take_back();
         self.raise_version(record.version());
         self.append_line(|journal| Ok(serde_json::to_writer(journal, record)?));
     }
@@ -65,11 +69,54 @@ impl Journal {
         if self.lines.len() == MOST_KEPT {
             self.lines.clear();
         }
-        let record = Record::Event(OpRecord::new(catalog, event, None));
-        self.raise_version(record.version());
-        let line = serde_json::to_vec(&record).unwrap_or_default();
+        let line = self.encode(catalog, event);
         self.append_line(|journal| journal.write_all(&line));
         self.lines.insert(event, line);
+    }
+
+    /// Lets another process write lines of events into the returned part of the file. Once it has
+    /// stopped, the same events must be appended here, which writes the same bytes again.
+    #[cfg(feature = "foreign")]
+    pub fn lend(&mut self) -> Option<std::ops::Range<u64>> {
+        const LEAST_BYTES: usize = 1 << 13;
+        if self.closed || self.has_failed() {
+            return None;
+        }
+        let room = self.file.ahead(LEAST_BYTES).map(|room| room.len() as u64);
+        let room = room.map_err(|error| self.error = Some(error)).ok()?;
+        self.is_lent = true;
+        Some(self.length..self.length + room)
+    }
+
+    /// Erases the lines that another process has written and that have not been appended here.
+    pub fn take_back(&mut self) {
+        if std::mem::take(&mut self.is_lent)
+            && let Ok(room) = self.file.ahead(0)
+        {
+            let written = room.iter().position(|&byte| byte == 0).unwrap_or(room.len());
+            // From the end, so that the file is a trace at every moment.
+            for byte in room[..written].iter_mut().rev() {
+                *byte = 0;
+                fence(Ordering::Release);
+            }
+        }
+    }
+
+    /// The line that `append_plain` would write, without its end.
+    #[cfg(feature = "foreign")]
+    pub fn line_of(&mut self, catalog: &Catalog, event: Event) -> Vec<u8> {
+        self.lines.get(&event).cloned().unwrap_or_else(|| self.encode(catalog, event))
+    }
+
+    #[cfg(feature = "foreign")]
+    pub fn file(&self) -> &File {
+        self.file.file()
+    }
+
+    fn encode(&mut self, catalog: &Catalog, event: Event) -> Vec<u8> {
+        let record = Record::Event(OpRecord::new(catalog, event, None));
+        self.raise_version(record.version());
+        serde_json::to_vec(&record).unwrap_or_default()
     }
 
     /// This comes before the record that needs it, so the header is right however the run ends.

@@ -36,6 +36,20 @@ impl MappedAppender {
         self.window_start + self.used as u64
     }
 
+    /// The file that is appended to.
+    pub fn file(&self) -> &File {
+        &self.file
+    }
+
+    /// The part of the file that runs ahead of the appended bytes. If that is shorter than `wanted`,
+    /// the file grows first, though by no more than its own length.
+    pub fn ahead(&mut self, wanted: usize) -> io::Result<&mut [u8]> {
+        if self.window.as_ref().map_or(0, |window| window.len() - self.used) < wanted {
+            self.move_window()?;
+        }
+        Ok(self.window.as_mut().map_or(&mut [], |window| &mut window[self.used..]))
+    }
+
     /// Replaces bytes that the file already has.
     pub fn overwrite(&mut self, offset: u64, bytes: &[u8]) -> io::Result<()> {
         write_all_at(&self.file, bytes, offset)
@@ -56,7 +70,8 @@ impl MappedAppender {
         let mut options = MmapOptions::new();
         options.offset(self.window_start).len(size);
         // SAFETY: a mapping must not be changed or cut by others while it exists. The range has just
-        // been written, so it lies within the file, and other processes only read a journal.
+        // been written, so it lies within the file, and another process writes there only
+        // while we have promised not to.
         let window = unsafe { options.map_mut(&self.file)? };
         // One call is cheaper than a fault for each page. `MAP_POPULATE` is dearer than either: it
         // maps the pages for reading only, so each still faults at its first store.

@@ -3,8 +3,10 @@
 mod check;
 mod holders;
 mod outside_acts;
+mod transitions;
 
 use outside_acts::OutsideActs;
+pub use transitions::{MOST_TABULATED_STATES, Transitions};
 
 use super::{ObjectState, Obstacle, Refusal};
 use crate::{Catalog, Event, EventId, MemoryOrder, ObjectId, Op, Request, ThreadId};

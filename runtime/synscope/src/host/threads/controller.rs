@@ -3,7 +3,7 @@
 use std::{
     fs::File,
     io,
-    sync::{Arc, Mutex, MutexGuard, PoisonError, atomic::AtomicBool},
+    sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, atomic::AtomicBool},
     time::Duration,
 };
 
@@ -32,6 +32,8 @@ pub(super) struct Core {
     /// How often the scheduler has been run.
     pub turns: u64,
     pub last_drops: LastDrops,
+    /// How many threads wait for the end of a lease, or have yet to wake from that wait.
+    pub held_up: usize,
 }
 
 pub(crate) struct Controller {
@@ -45,6 +47,8 @@ pub(crate) struct Controller {
     pub(super) all_ended: Parker,
     /// The watchdog waits here while the debugger has the run paused.
     pub(super) resumed: Parker,
+    /// The other threads wait here while one thread has the lease.
+    pub(super) lease_end: Condvar,
     /// Set once some thread is in `exit`.
     pub(super) is_exiting: AtomicBool,
 }
@@ -67,12 +71,14 @@ impl Controller {
                 away: Vec::new(),
                 back: Vec::new(),
                 inspection: Inspection::default(),
+                lessee: None,
             },
             scheduler,
             outcome: None,
             is_stalled: false,
             turns: 0,
             last_drops: LastDrops::default(),
+            held_up: 0,
         };
         Arc::new(Self {
             core: Mutex::new(core),
@@ -82,6 +88,7 @@ impl Controller {
             delay_seed,
             all_ended: Parker::default(),
             resumed: Parker::default(),
+            lease_end: Condvar::new(),
             is_exiting: AtomicBool::new(false),
         })
     }
@@ -149,7 +156,8 @@ impl Controller {
 
     #[inline]
     pub(super) fn lock(&self) -> MutexGuard<'_, Core> {
-        self.core.try_lock().unwrap_or_else(|_| self.lock_when_free())
+        let core = self.core.try_lock().unwrap_or_else(|_| self.lock_when_free());
+        if core.run.lessee.is_some() { self.unless_leased(core) } else { core }
     }
 
     /// Spins first, since the lock is held for less time than it takes to sleep and be woken.

@@ -19,6 +19,7 @@ use crate::{
 
 impl Controller {
     pub(super) fn finish(&self, core: &mut Core, outcome: Outcome) {
+        self.revoke_lease(core);
         let execution = &core.run.execution;
         if execution.is_scripted && execution.could_be_helped(&outcome) && strays::are_in_process()
         {

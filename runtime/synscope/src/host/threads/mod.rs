@@ -27,6 +27,7 @@ mod death;
 mod ending;
 mod inspection;
 mod last_drops;
+mod leases;
 mod parallel;
 mod parker;
 mod scheduler;
@@ -45,6 +46,8 @@ pub use inspection::Inspector;
 pub(crate) use parallel::Parallel;
 #[cfg(feature = "foreign")]
 pub use parker::wait_briefly;
+#[cfg(feature = "foreign")]
+pub(crate) use scheduler::LeaseOrder;
 pub(crate) use scheduler::Scheduler;
 pub(crate) use serial::{Serial, Tail};
 pub(crate) use stepping::Stepping;

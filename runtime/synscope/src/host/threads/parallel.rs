@@ -2,6 +2,8 @@
 
 use synscope_model::{Op, Outcome, PlaceId, ThreadId};
 
+#[cfg(feature = "foreign")]
+use super::scheduler::LeaseOrder;
 use super::scheduler::{Progress, Run, Scheduler};
 use crate::rt::{Execution, spin::Rereads};
 
@@ -90,6 +92,9 @@ impl Parallel {
 
     /// Serves every queued thread that has become ready, and says how the run stands then.
     fn settle(&mut self, run: &mut Run, mut cycle_closed: bool) -> Progress {
+        if run.lessee.is_some() {
+            return Progress::GoesOn;
+        }
         while let Some(queue) = self.to_check.pop().filter(|_| !run.execution.state.has_quit()) {
             if let Some(position) =
                 self.queues[queue].iter().position(|&queued| run.execution.due(queued).is_some())
@@ -126,7 +131,7 @@ impl Parallel {
 
 impl Scheduler for Parallel {
     fn stopped(&mut self, run: &mut Run, thread: ThreadId) -> Progress {
-        if run.execution.is_recording() && run.execution.is_nearly_full() {
+        if run.execution.is_recording() && run.execution.is_full_within(0) {
             return Progress::Over(run.execution.failures.first_or(Outcome::Limit));
         }
         self.running -= 1;
@@ -141,6 +146,16 @@ impl Scheduler for Parallel {
     fn timed_out(&mut self, run: &mut Run, thread: ThreadId) -> Progress {
         self.to_check
             .extend(run.execution.state.request(thread).map(|request| queue_of(request.op)));
+        self.settle(run, false)
+    }
+
+    #[cfg(feature = "foreign")]
+    fn lease_order(&self, execution: &Execution, _: ThreadId, most: usize) -> Option<LeaseOrder> {
+        (!execution.is_full_within(most)).then_some(LeaseOrder::Free)
+    }
+
+    #[cfg(feature = "foreign")]
+    fn lease_ended(&mut self, run: &mut Run) -> Progress {
         self.settle(run, false)
     }
 

@@ -54,6 +54,22 @@ pub(crate) trait Scheduler: Send {
     /// What to do about a thread that begins to spin. With `None`, its reads stay events.
     fn rereads(&self, execution: &Execution, thread: ThreadId, place: PlaceId) -> Option<Rereads>;
 
+    /// In which order a running thread may complete up to `most` operations in a row, with no event
+    /// of another thread between them. With `None`, the thread gets no [lease](super::leases).
+    #[cfg(feature = "foreign")]
+    fn lease_order(
+        &self,
+        execution: &Execution,
+        thread: ThreadId,
+        most: usize,
+    ) -> Option<LeaseOrder>;
+
+    /// The requests that had to wait for the end of a lease may now be granted.
+    #[cfg(feature = "foreign")]
+    fn lease_ended(&mut self, _run: &mut Run) -> Progress {
+        Progress::GoesOn
+    }
+
     /// The debugger has spoken.
     fn ordered(&mut self, _run: &mut Run, _order: Order) -> Progress {
         Progress::GoesOn
@@ -63,6 +79,14 @@ pub(crate) trait Scheduler: Send {
     fn outcome_of_exit(&self, execution: &Execution, _death: Death, otherwise: Outcome) -> Outcome {
         execution.failures.first_or(otherwise)
     }
+}
+
+#[cfg(feature = "foreign")]
+pub(crate) enum LeaseOrder {
+    /// Any that the rules allow.
+    Free,
+    /// That of these events of the trace.
+    Planned(std::ops::Range<usize>),
 }
 
 #[must_use]
@@ -88,6 +112,8 @@ pub(crate) struct Run {
     /// Those of them that have come back, and are parked until that request has been granted.
     pub(super) back: Vec<ThreadId>,
     pub(super) inspection: Inspection,
+    /// The thread that has the [lease](super::leases). No other thread completes an event meanwhile.
+    pub(super) lessee: Option<ThreadId>,
 }
 
 impl Run {

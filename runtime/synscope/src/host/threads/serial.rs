@@ -9,6 +9,8 @@ use synscope_model::{
     search::Script,
 };
 
+#[cfg(feature = "foreign")]
+use super::scheduler::LeaseOrder;
 use super::{
     Stepping,
     scheduler::{Progress, Run, Scheduler},
@@ -349,6 +351,26 @@ impl Scheduler for Serial {
         }
         self.running.clear();
         self.advance(run)
+    }
+
+    /// The debugger ties output and snapshots to each step, so a run that it steps through has none.
+    #[cfg(feature = "foreign")]
+    fn lease_order(
+        &self,
+        execution: &Execution,
+        thread: ThreadId,
+        most: usize,
+    ) -> Option<LeaseOrder> {
+        let (start, plan) = (execution.events, self.follower.plan());
+        let is_own = |&position: &usize| {
+            let planned = plan.events()[position].thread;
+            self.follower.live_thread(planned) == Some(thread)
+                && self.follower.knows_next_stop(planned, position + 1)
+        };
+        (self.stepping.is_none() && self.running == [thread] && self.to_run.is_empty()).then(|| {
+            let count = (start..plan.len()).take(most).take_while(is_own).count();
+            LeaseOrder::Planned(start..start + count)
+        })
     }
 
     fn keeps_time(&self) -> bool {

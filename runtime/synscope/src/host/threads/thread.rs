@@ -272,7 +272,7 @@ impl ControlledThread {
 
     /// Takes the controller's lock, once any request that the watchdog made for this thread is granted.
     #[inline]
-    fn lock(&self) -> MutexGuard<'_, Core> {
+    pub(super) fn lock(&self) -> MutexGuard<'_, Core> {
         let mut core = self.controller.lock();
         while core.run.away.contains(&self.thread) {
             core.run.back.push(self.thread);

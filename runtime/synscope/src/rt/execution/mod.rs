@@ -271,18 +271,24 @@ impl Execution {
         &self.recorder.remarks
     }
 
-    /// Whether the trace would soon hold more than any reader takes.
-    pub fn is_nearly_full(&self) -> bool {
+    /// Whether the trace would soon hold more than any reader takes, after this many further events.
+    pub fn is_full_within(&self, events: usize) -> bool {
         use synscope_model::{MOST_DECLARATIONS, MOST_EVENTS, MOST_THREADS};
         let threads = self.threads.len();
         // One call can complete a request and all its further parts for every thread.
-        self.events + 4 * threads >= MOST_EVENTS
+        self.events + events + 4 * threads >= MOST_EVENTS
             || threads + 1000 >= MOST_THREADS
             || self.catalog.objects().len() + threads >= MOST_DECLARATIONS
     }
 
     pub fn is_recording(&self) -> bool {
         self.recorder.is_recording()
+    }
+
+    /// The journal, with every event so far in it, and what its lines refer to.
+    #[cfg(feature = "foreign")]
+    pub fn journal(&mut self) -> Option<(&mut Journal, &Catalog)> {
+        Some((self.recorder.journal()?, &self.catalog))
     }
 
     pub fn journal_failed(&self) -> bool {

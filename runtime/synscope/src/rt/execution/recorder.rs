@@ -42,6 +42,13 @@ impl Recorder {
         self.journal.is_some()
     }
 
+    /// The journal, with every event so far in it.
+    #[cfg(feature = "foreign")]
+    pub fn journal(&mut self) -> Option<&mut Journal> {
+        self.release();
+        self.journal.as_mut()
+    }
+
     pub fn has_failed(&self) -> bool {
         self.journal.as_ref().is_some_and(Journal::has_failed)
     }
