@@ -68,6 +68,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         ("MOST_UNWOUND", wire::MOST_UNWOUND as i64),
         ("MOST_CALLS", wire::MOST_CALLS as i64),
         ("MOST_FOOTPRINTS", wire::MOST_FOOTPRINTS as i64),
+        ("MOST_POOLED", wire::MOST_POOLED as i64),
+        ("MOST_POSTED", wire::MOST_POSTED as i64),
         ("LEASE_CALLS", wire::LEASE_CALLS as i64),
         ("LEASE_USES", wire::LEASE_USES as i64),
         ("LEASE_STATES", wire::LEASE_STATES as i64),

@@ -21,7 +21,7 @@ use crate::request::Time;
 /// How many different calls a lease has at most.
 pub const MOST_LEASED_CALLS: usize = 128;
 /// How many calls a thread makes under one lease at most.
-pub const MOST_LEASE_USES: usize = 1024;
+pub const MOST_LEASE_USES: usize = 4096;
 
 /// Numbers by which a front end recognises a call: what it does, to which object, and on which line.
 pub type Signature = Vec<u64>;
@@ -39,6 +39,8 @@ pub struct Lease<'a> {
     pub clocks: &'a [Time],
     /// What the model allows.
     pub terms: &'a LeaseTerms,
+    /// How many calls the thread may make.
+    pub most_uses: usize,
 }
 
 impl Lease<'_> {

@@ -1,4 +1,9 @@
 //! When a thread gets a [lease](crate::lease), and how its calls become events afterwards.
+//!
+//! A run earns one *credit* for each routine call, and a lease is for at most as many calls as there
+//! are credits. A lease that is hardly used costs a quarter of them, and any other kind of request
+//! costs them all. So a thread that polls under a mutex cannot fill the trace while another thread
+//! works with sleeps or waits.
 
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -13,9 +18,8 @@ use crate::{
     stand_in::{StandIn, or_fail},
 };
 
-/// Leases begin once the program has made this many routine calls in a row. A short run so has
-/// none, and its threads take turns as finely as they can.
-const WARM_UP: usize = 256;
+/// A short run has no lease, and so its threads take turns as finely as they can.
+const LEAST_CREDIT: usize = 256;
 /// A lease for fewer calls costs more than it saves.
 const FEWEST_USES: usize = 8;
 
@@ -31,31 +35,38 @@ impl<F: FrontEnd> StandIn<F> {
                 return Some((object, action));
             }
             Request::Flush => {}
-            _ => self.run.routine_calls.store(0, Relaxed),
+            _ => self.run.lease_credit.store(0, Relaxed),
         }
         None
     }
 
     /// Answers a routine call with `Done`, and with a lease if one is likely to pay.
     pub(crate) fn answer_routine(&mut self, object: ObjectRef, action: Action) -> Result<(), Over> {
-        let is_warm =
-            self.learn(object, action) && self.run.routine_calls.fetch_add(1, Relaxed) >= WARM_UP;
-        let length = FEWEST_USES..MOST_LEASE_USES;
-        let begin = || foreign::begin_lease(&self.routine.ops, length, is_unremarkable);
-        let Some(terms) = is_warm.then(begin).flatten() else {
+        let is_known = self.learn(object, action);
+        let credit = if is_known { self.run.lease_credit.fetch_add(1, Relaxed) } else { 0 };
+        let most_uses = credit.min(MOST_LEASE_USES);
+        let begin =
+            || foreign::begin_lease(&self.routine.ops, FEWEST_USES..most_uses, is_unremarkable);
+        let Some(terms) = (credit >= LEAST_CREDIT).then(begin).flatten() else {
             self.send(Answer::Done);
             return Ok(());
         };
         let clocks: Vec<_> = self.routine.acts.iter().map(|act| act.0.times.latest()).collect();
-        let lease = Lease { signatures: &self.routine.signatures, clocks: &clocks, terms: &terms };
+        let lease = Lease {
+            signatures: &self.routine.signatures,
+            clocks: &clocks,
+            terms: &terms,
+            most_uses,
+        };
         or_fail(self.connection.lend(&lease, self.clock));
         let uses = self.settle(&terms);
         foreign::end_lease();
         let uses = uses?;
         tracing::trace!(uses, "a lease ended");
-        if uses < FEWEST_USES {
-            self.run.routine_calls.store(0, Relaxed);
-        }
+        self.run.lease_credit.update(Relaxed, Relaxed, |credit| {
+            let credit = credit.min(2 * MOST_LEASE_USES);
+            if uses < FEWEST_USES { credit - credit / 4 } else { credit + uses }
+        });
         Ok(())
     }
 

@@ -9,6 +9,7 @@
 
 use std::{collections::HashMap, mem::discriminant, sync::Arc};
 
+use rustc_hash::FxHashMap;
 use synscope::foreign;
 use synscope_model::{ConditionId, ObjectId, ObjectKind, Place};
 
@@ -27,7 +28,7 @@ pub(crate) struct Object {
 
 #[derive(Default)]
 pub(crate) struct ObjectTable {
-    by_key: HashMap<ObjectKey, Object>,
+    by_key: FxHashMap<ObjectKey, Object>,
     conditions: HashMap<(ObjectId, ObjectKey), ConditionId>,
     /// For each line number, how many objects were first used there.
     first_uses: HashMap<u32, u32>,

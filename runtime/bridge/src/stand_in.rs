@@ -34,8 +34,8 @@ pub(crate) struct Run<F: FrontEnd> {
     pub front_end: &'static F,
     pub pace: Pace,
     pub threads_alive: AtomicUsize,
-    /// How many calls in a row, of any threads, a [lease](crate::lease) could have held.
-    pub routine_calls: AtomicUsize,
+    /// See [`leasing`](crate::leasing).
+    pub lease_credit: AtomicUsize,
     /// Set when a thread has been allowed to exit the process.
     pub is_exiting: AtomicBool,
     /// Only a run that the user may step through has one.
@@ -53,7 +53,7 @@ impl<F: FrontEnd> Run<F> {
             front_end,
             pace,
             threads_alive: AtomicUsize::new(1),
-            routine_calls: AtomicUsize::new(0),
+            lease_credit: AtomicUsize::new(0),
             is_exiting: AtomicBool::new(false),
             inspection: (pace == Pace::Replayed).then(|| Arc::new(Inspection::new(front_end))),
             objects: Mutex::default(),

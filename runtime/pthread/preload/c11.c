@@ -1,6 +1,6 @@
 /* C11's <threads.h>. glibc builds it on pthreads, but calls those directly, so each function is
  * replaced here by the pthread call that it stands for. The objects have the same layout. `tss_`,
- * `thrd_current` and `thrd_exit` need no help. */
+ * `thrd_current` needs no help. */
 
 #include <sched.h>
 #include <threads.h>
@@ -31,6 +31,8 @@ EXPORT int thrd_join(thrd_t thread, int *status) {
     if (!error && status) *status = (int)(uintptr_t)result;
     return result_of(error);
 }
+
+EXPORT void thrd_exit(int status) { pthread_exit((void *)(intptr_t)status); }
 
 EXPORT int thrd_detach(thrd_t thread) { return result_of(pthread_detach(thread)); }
 

@@ -116,7 +116,7 @@ static bool make_call(struct lease *lease, struct slot *slot) {
 bool use_lease(struct slot *slot) {
     uint32_t own = slot - slots + 1;
     if (header->lessee != own || !atomic_compare_exchange_strong(&header->lessee, &(uint32_t){own}, own | LESSEE_BUSY)) return false;
-    bool is_made = make_call((struct lease *)(slots + SLOTS), slot);
+    bool is_made = make_call((struct lease *)(slots + SLOTS + MOST_POSTED), slot);
     atomic_store_explicit(&header->lessee, own, memory_order_release);
     return is_made;
 }

@@ -38,6 +38,13 @@ static int send_with(struct slot *slot, uint64_t argument) {
     return send_request(slot);
 }
 
+/* A new object is named after its variable. Only a global's is sure to be there after the thread has gone on. */
+static int send_init(struct slot *slot, uint64_t argument) {
+    slot->args[0] = argument;
+    if (has_diaries() && !is_program_data(slot->object[0])) return send_request(slot);
+    return post_request(slot), 0;
+}
+
 #define ON(call, type, object) begin_on_object(call, CALLER, type, object, tag_of(TAG(object)))
 /* Returns from the current function with glibc's result, if the call is not to become a request. */
 #define FORWARD_UNLESS_INTERCEPTED(name, ...) if (!is_intercepted(#name, CALLER)) return REAL(name)(__VA_ARGS__)
@@ -79,7 +86,7 @@ EXPORT int pthread_mutex_init(pthread_mutex_t *mutex, const pthread_mutexattr_t 
     remark_if_shared(sharing, CALLER);
     memset(mutex, 0, sizeof *mutex);
     mutex->__data.__kind = kind;
-    return send_request(ON_MUTEX(CALL_INIT));
+    return send_init(ON_MUTEX(CALL_INIT), 0);
 }
 
 EXPORT int pthread_mutex_destroy(pthread_mutex_t *mutex) {
@@ -150,7 +157,7 @@ EXPORT int pthread_rwlock_init(pthread_rwlock_t *lock, const pthread_rwlockattr_
     remark_if_shared(sharing, CALLER);
     memset(lock, 0, sizeof *lock);
     lock->__data.__flags = kind;
-    return send_request(ON(CALL_INIT, type_of_rwlock(lock), lock));
+    return send_init(ON(CALL_INIT, type_of_rwlock(lock), lock), 0);
 }
 
 EXPORT int pthread_barrier_init(pthread_barrier_t *barrier, const pthread_barrierattr_t *attributes, unsigned parties) {
@@ -161,7 +168,7 @@ EXPORT int pthread_barrier_init(pthread_barrier_t *barrier, const pthread_barrie
     if (attributes) pthread_barrierattr_getpshared(attributes, &sharing);
     remark_if_shared(sharing, CALLER);
     memset(barrier, 0, sizeof *barrier);
-    return send_with(ON(CALL_INIT, TYPE_BARRIER, barrier), parties);
+    return send_init(ON(CALL_INIT, TYPE_BARRIER, barrier), parties);
 }
 
 /* The first bytes of a condition variable hold the id of its clock. The static initialiser leaves
@@ -178,7 +185,7 @@ EXPORT int pthread_cond_init(pthread_cond_t *condition, const pthread_condattr_t
     remark_if_shared(sharing, CALLER);
     memset(condition, 0, sizeof *condition);
     memcpy(condition, &clock, sizeof clock);
-    return send_request(ON(CALL_INIT, TYPE_CONDITION, condition));
+    return send_init(ON(CALL_INIT, TYPE_CONDITION, condition), 0);
 }
 
 static int await_signal(uintptr_t caller, pthread_cond_t *condition, pthread_mutex_t *mutex, clockid_t clock, const struct timespec *time) {
@@ -224,7 +231,7 @@ EXPORT int pthread_spin_init(pthread_spinlock_t *lock, int sharing) {
     FORWARD_UNLESS_INTERCEPTED(pthread_spin_init, lock, sharing);
     remark_if_shared(sharing, CALLER);
     *lock = ++tags;
-    return send_request(begin_on_object(CALL_INIT, CALLER, TYPE_SPIN_LOCK, lock, (uint32_t)*lock));
+    return send_init(begin_on_object(CALL_INIT, CALLER, TYPE_SPIN_LOCK, lock, (uint32_t)*lock), 0);
 }
 
 /* Unlike the pthread functions, the semaphore functions return -1 and set `errno`. */
@@ -247,7 +254,7 @@ static int start_semaphore(sem_t *semaphore, unsigned value, const char *name, u
     memset(semaphore, 0, sizeof *semaphore);
     memcpy(semaphore, &value, sizeof value);
     set_text(on_semaphore(CALL_INIT, caller, semaphore), name);
-    return send_request(own_slot);
+    return send_init(own_slot, 0);
 }
 
 EXPORT int sem_init(sem_t *semaphore, int is_shared, unsigned value) {

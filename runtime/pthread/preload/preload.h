@@ -58,6 +58,11 @@ struct header {
     _Atomic uint32_t unwound_count; /* see unwind.c */
     uint64_t unwound_calls;
     _Atomic uint32_t lessee; /* see lease.c: the thread's slot plus 1, or 0 */
+    _Atomic uint32_t posted; /* see `post_request` */
+    _Atomic uint32_t spawns;
+    uint32_t pool_size; /* these three are for rewind.c */
+    int32_t twin;
+    _Atomic bool is_unspoilt;
 };
 
 struct slot {
@@ -92,6 +97,16 @@ extern PER_THREAD bool is_in_request;
 void hand_over(_Atomic uint32_t *turn, uint32_t to);
 void await_turn(_Atomic uint32_t *turn, uint32_t wanted);
 long raw_syscall(long number, long a, long b, long c, long d, long e, long f);
+/* As `raw_syscall`, but watch.c does not see it. On x86-64 it returns an error's negated number. */
+static inline long own_syscall(long number, long a, long b, long c, long d, long e, long f) {
+#if defined(__x86_64__)
+    register long fourth __asm__("r10") = d, fifth __asm__("r8") = e, sixth __asm__("r9") = f;
+    __asm__ volatile("syscall" : "+a"(number) : "D"(a), "S"(b), "d"(c), "r"(fourth), "r"(fifth), "r"(sixth) : "rcx", "r11", "memory");
+    return number;
+#else
+    return raw_syscall(number, a, b, c, d, e, f);
+#endif
+}
 bool is_intercepted(const char *call, uintptr_t caller);
 void note_runtime(uintptr_t start, uintptr_t end, const char *name);
 void note_program_code(uintptr_t start, uintptr_t end);
@@ -100,6 +115,7 @@ struct slot *begin_request(enum call call, uintptr_t caller);
 void unwind_into(struct slot *slot);
 void set_text(struct slot *slot, const char *text);
 int64_t send_request(struct slot *slot);
+void post_request(struct slot *slot);
 void remark(const char *text, uintptr_t caller);
 _Noreturn void uncovered(const char *call, uintptr_t caller);
 
@@ -122,7 +138,7 @@ void on_cancel_signal(int signal);
 
 /* process.c */
 void start_once(void);
-void install_signal_stack(void);
+void install_signal_stack(const struct slot *slot);
 
 /* diary.c, accesses.c and recurrence.c. These do nothing in a program that Synscope has not built. */
 void map_diaries(void);
@@ -145,6 +161,7 @@ uint64_t hash_range(uint64_t sum, uintptr_t start, uintptr_t end);
 extern PER_THREAD uintptr_t stack_top;
 extern PER_THREAD bool has_read_clock;
 void note_program_data(uintptr_t start, uintptr_t end);
+bool is_program_data(uintptr_t address);
 void on_sample(int signal, siginfo_t *info, void *untyped);
 void report_polling(uintptr_t caller);
 

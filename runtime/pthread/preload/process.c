@@ -9,7 +9,7 @@
 #include <sys/syscall.h>
 #include <sys/wait.h>
 
-#include "preload.h"
+#include "rewind.h"
 
 enum { SIGNAL_STACK_BYTES = 1 << 16 };
 #define SIGNAL_TO_SAMPLE (SIGRTMAX - 3)
@@ -18,8 +18,8 @@ static char *signal_stacks;
 static PER_THREAD uintptr_t exit_caller;
 
 /* With a separate stack, the handler of SIGSEGV can also report a stack overflow. */
-void install_signal_stack(void) {
-    stack_t stack = {signal_stacks + (own_slot - slots) * SIGNAL_STACK_BYTES, 0, SIGNAL_STACK_BYTES};
+void install_signal_stack(const struct slot *slot) {
+    stack_t stack = {signal_stacks + (slot - slots) * SIGNAL_STACK_BYTES, 0, SIGNAL_STACK_BYTES};
     if (signal_stacks != MAP_FAILED) sigaltstack(&stack, NULL);
 }
 
@@ -94,7 +94,9 @@ static int note_module(struct dl_phdr_info *module, size_t size, void *is_first)
     for (int index = 0; index < module->dlpi_phnum; index++) {
         const ElfW(Phdr) *segment = &module->dlpi_phdr[index];
         uintptr_t start = module->dlpi_addr + segment->p_vaddr;
-        if (segment->p_type == PT_LOAD && segment->p_flags & PF_X) note_runtime(start, start + segment->p_memsz, module->dlpi_name);
+        if (segment->p_type != PT_LOAD || !(segment->p_flags & PF_X)) continue;
+        note_runtime(start, start + segment->p_memsz, module->dlpi_name);
+        note_own_code(start, start + segment->p_memsz);
     }
     return 0;
 }
@@ -128,7 +130,7 @@ __attribute__((constructor)) void start_once(void) {
     const char *descriptor = getenv("SYNSCOPE_SLOTS");
     if (!descriptor) return;
     int fd = atoi(descriptor);
-    void *memory = mmap(NULL, (size_t)(SLOTS + 1) * SLOT_BYTES + LEASE_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+    void *memory = mmap(NULL, (size_t)(1 + SLOTS + MOST_POSTED) * SLOT_BYTES + LEASE_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
     if (memory == MAP_FAILED) exit_at_once(2, 0);
     close(fd);
     /* A process that the program starts, for example with `system`, must run without this library. */
@@ -140,7 +142,9 @@ __attribute__((constructor)) void start_once(void) {
     dl_iterate_phdr(note_module, &(bool){true});
     map_diaries();
     map_journal();
-    signal_stacks = mmap(NULL, (size_t)SLOTS * SIGNAL_STACK_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    /* Shared memory is not rewound, so the bridge need not look at these many pages. */
+    int sharing = header->is_searched ? MAP_SHARED : MAP_PRIVATE;
+    signal_stacks = mmap(NULL, (size_t)SLOTS * SIGNAL_STACK_BYTES, PROT_READ | PROT_WRITE, sharing | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
 
     const int fatal[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGABRT};
     for (size_t index = 0; index < sizeof fatal / sizeof *fatal; index++) {
@@ -162,7 +166,9 @@ __attribute__((constructor)) void start_once(void) {
     serve_forks((struct slot *)memory + 1);
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     if (!header->is_searched) prctl(PR_SET_PTRACER, PR_SET_PTRACER_ANY);
-    header->pid = getpid();
+    pid_t own_id = getpid();
     slots = (struct slot *)memory + 1;
+    prepare_to_rewind();
+    header->pid = own_id;
     adopt_main_thread();
 }

@@ -5,7 +5,7 @@
 #include <sys/syscall.h>
 #include <unwind.h>
 
-#include "preload.h"
+#include "rewind.h"
 
 struct header *header;
 struct slot *slots;
@@ -21,10 +21,11 @@ long raw_syscall(long number, long a, long b, long c, long d, long e, long f) {
 }
 
 void hand_over(_Atomic uint32_t *turn, uint32_t to) {
-    if (atomic_exchange(turn, to) & TURN_SLEEPING) raw_syscall(SYS_futex, (long)turn, FUTEX_WAKE, 1, 0, 0, 0);
+    if (atomic_exchange(turn, to) & TURN_SLEEPING) own_syscall(SYS_futex, (long)turn, FUTEX_WAKE, 1, 0, 0, 0);
 }
 
 void await_turn(_Atomic uint32_t *turn, uint32_t wanted) {
+    if (own_member) return await_turn_or_rewind(turn);
     for (;;) {
         uint32_t seen = atomic_load(turn);
         if ((seen & TURN_BRIDGE) == wanted) return;
@@ -116,6 +117,20 @@ int64_t send_request(struct slot *slot) {
     } while (slot->is_cancellable && slot->result == ECANCELED);
     errno = saved;
     return slot->result;
+}
+
+/* For a request that is no event and cannot fail. In a search, a thread that is still alone *posts* a
+ * copy and goes on. The bridge reads the copies before the thread's next request. */
+void post_request(struct slot *slot) {
+    /* An event for what has been printed gets the line of the request that follows it. */
+    if (!header->is_searched || header->prints_are_events || header->spawns || header->posted >= MOST_POSTED) {
+        send_request(slot);
+        return;
+    }
+    memcpy(&slots[SLOTS + header->posted], slot, sizeof *slot);
+    header->posted++;
+    reset_poll_counts();
+    is_in_request = false;
 }
 
 void remark(const char *text, uintptr_t caller) {

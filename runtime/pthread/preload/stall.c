@@ -18,6 +18,8 @@ void note_program_data(uintptr_t start, uintptr_t end) {
     heap_start = (uintptr_t)sbrk(0);
 }
 
+bool is_program_data(uintptr_t address) { return data_start <= address && address < data_end; }
+
 /* Adds the words of a range to a hash, in the manner of FNV-1a. Only the start of a large range counts. */
 uint64_t hash_range(uint64_t sum, uintptr_t start, uintptr_t end) {
     enum { MOST_BYTES = 1 << 19 };

@@ -4,11 +4,12 @@
 #include <malloc.h>
 #include <sys/syscall.h>
 
-#include "preload.h"
+#include "rewind.h"
 
 static pthread_key_t ending;
 /* The thread in each slot that is in use. */
 static _Atomic pthread_t threads[SLOTS];
+static _Atomic uint32_t threads_alive = 1;
 static __typeof__(&pthread_create) real_create;
 static __typeof__(&pthread_join) real_join;
 
@@ -27,15 +28,24 @@ static void end_thread(void *rounds) {
         slot->is_cancellable = false;
         slot->args[0] = 0;
         slot->frames[0] = 0;
+        bool is_last = --threads_alive == 0;
         hand_over(&slot->turn, TURN_BRIDGE);
+        /* glibc would end the process with its last thread, but it counts those of a pool too. */
+        if (pool_size && is_last) REAL(exit)(0);
+        if (own_member) await_turn_or_rewind(&slot->turn);
     }
+}
+
+/* Tells the bridge which thread of the system to signal, and gives that thread a stack for signals. */
+void bind_to_slot(struct slot *slot) {
+    slot->tid = raw_syscall(SYS_gettid, 0, 0, 0, 0, 0, 0);
+    install_signal_stack(slot);
 }
 
 static void adopt(struct slot *slot) {
     own_slot = slot;
     threads[slot - slots] = pthread_self();
-    slot->tid = raw_syscall(SYS_gettid, 0, 0, 0, 0, 0, 0);
-    install_signal_stack();
+    if (!own_member) bind_to_slot(slot);
     pthread_setspecific(ending, (void *)1);
 }
 
@@ -51,7 +61,7 @@ void adopt_main_thread(void) {
     slots[0].is_used = true;
     slots[0].cancellation = CANCELLATION_NONE;
     begin_request(CALL_START, 0)->args[0] = pthread_self();
-    send_request(own_slot);
+    post_request(own_slot);
 }
 
 struct slot *slot_of(pthread_t thread) {
@@ -64,7 +74,7 @@ struct slot *slot_of(pthread_t thread) {
 /* Finds a free slot for a new thread. The slot starts with the bridge's turn, so the thread waits
  * until the bridge lets it begin. */
 static struct slot *claim_slot(void) {
-    for (uint32_t index = 1; index < SLOTS; index++) {
+    for (uint32_t index = pool_size ? pool_size : 1; index < SLOTS; index++) {
         if (atomic_exchange(&slots[index].is_used, true)) continue;
         uint32_t used = header->slots_used;
         while (used <= index && !atomic_compare_exchange_weak(&header->slots_used, &used, index + 1)) {}
@@ -87,7 +97,7 @@ static size_t stack_size_of(const pthread_attr_t *attributes) {
 
 /* The parent has left in the slot the thread's start function, its argument, its random seed and
  * what its diary needs. */
-static void *run_thread(void *untyped) {
+void *run_thread(void *untyped) {
     struct slot *slot = untyped;
     stack_top = (uintptr_t)__builtin_frame_address(0);
     void *(*start)(void *) = (void *)slot->args[0];
@@ -102,8 +112,8 @@ static void *run_thread(void *untyped) {
 EXPORT int pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*start)(void *), void *argument) {
     start_once();
     if (!is_intercepted("pthread_create", CALLER)) return REAL(pthread_create)(thread, attributes, start, argument);
-    struct slot *child = claim_slot();
-    if (!child) return EAGAIN;
+    struct slot *child = take_from_pool(attributes);
+    if (!child && !(child = claim_slot())) return EAGAIN;
     child->args[0] = (uintptr_t)start;
     child->args[1] = (uintptr_t)argument;
     child->args[2] = seed_for_child();
@@ -119,11 +129,16 @@ EXPORT int pthread_create(pthread_t *thread, const pthread_attr_t *attributes, v
     }
     int state = PTHREAD_CREATE_JOINABLE;
     if (attributes) pthread_attr_getdetachstate(attributes, &state);
-    int error = real_create(thread, attributes, run_thread, child);
+    const struct member *member = member_at(child);
+    int error = member ? 0 : real_create(thread, attributes, run_thread, child);
     if (error) {
         child->is_used = false;
         return error;
     }
+    if (member) *thread = member->thread;
+    if (member && state == PTHREAD_CREATE_DETACHED) REAL(pthread_detach)(*thread);
+    threads_alive++;
+    header->spawns++;
     threads[child - slots] = *thread;
     struct slot *slot = begin_request(CALL_SPAWN, CALLER);
     slot->args[0] = *thread;
@@ -138,7 +153,17 @@ static int join(enum call call, uintptr_t caller, pthread_t thread, void **resul
     slot->args[0] = deadline;
     slot->args[1] = thread;
     int error = send_request(slot);
-    return error ? error : real_join(thread, result);
+    if (error) return error;
+    const struct member *member = member_for(thread);
+    if (!member) return real_join(thread, result);
+    if (result) *result = member->result;
+    return 0;
+}
+
+EXPORT void pthread_exit(void *result) {
+    if (own_member) own_member->result = result;
+    REAL(pthread_exit)(result);
+    __builtin_unreachable();
 }
 
 EXPORT int pthread_join(pthread_t thread, void **result) { return join(CALL_JOIN, CALLER, thread, result, 0); }

@@ -133,9 +133,13 @@ pub const SLOT_BYTES: usize = 512;
 pub const FRAMES: usize = 20;
 pub const TEXT_BYTES: usize = 240;
 
-/// The sizes of a lease, which follows the slots. See `preload/lease.c`.
+/// How many requests of a run can be posted. They follow the slots. See `post_request` in
+/// `preload/request.c`.
+pub const MOST_POSTED: usize = 64;
+
+/// The sizes of a lease, which comes last in the shared memory. See `preload/lease.c`.
 pub const LEASE_CALLS: usize = 128;
-pub const LEASE_USES: usize = 1024;
+pub const LEASE_USES: usize = 4096;
 pub const LEASE_STATES: usize = 32;
 pub const SIGNATURE_WORDS: usize = 3 + FRAMES;
 pub const LINE_BYTES: usize = 93;
@@ -144,3 +148,6 @@ pub const NO_TRANSITION: u8 = u8::MAX;
 pub const ANY_OPERATION: u16 = u16::MAX;
 /// Set in the header's `lessee` while that thread is in the middle of a call.
 pub const LESSEE_BUSY: u32 = 1 << 30;
+
+/// How many threads a process that is rewound can have in a run. See `preload/rewind.c`.
+pub const MOST_POOLED: usize = 64;

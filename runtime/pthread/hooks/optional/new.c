@@ -4,7 +4,7 @@
  * of its parameters. `na` is `new[]`, `dl` is `delete`, and `da` is `delete[]`. */
 
 #define _GNU_SOURCE
-#include <dlfcn.h>
+#include <link.h>
 
 #include "../wrap.h"
 
@@ -59,22 +59,39 @@ ALL_FORMS(WRAP_NEW, WRAP_DELETE)
 
 void __real_free(void *);
 
+/* Replaces an address with the start of the segment that holds it. `dladdr` would also look for a symbol,
+ * which takes longer than a whole run of a search. */
+static int find_segment(struct dl_phdr_info *file, size_t size, void *untyped) {
+    uintptr_t *address = untyped;
+    (void)size;
+    for (int i = 0; i < file->dlpi_phnum; i++) {
+        const ElfW(Phdr) *segment = &file->dlpi_phdr[i];
+        uintptr_t start = file->dlpi_addr + segment->p_vaddr;
+        if (segment->p_type == PT_LOAD && *address - start < segment->p_memsz) return *address = start, 1;
+    }
+    return 0;
+}
+
+static uintptr_t segment_of(void *function) {
+    uintptr_t address = (uintptr_t)function;
+    return dl_iterate_phdr(find_segment, &address) ? address : 0;
+}
+
 /* The library's `delete` only calls `free`, so `release` can take its place. But the library's forms
  * call one another, so if a program replaces any form, every form must run as it is. */
 static bool are_all_from_the_library(void) {
 #define ADDRESS(name, parameters, names) (void *)REAL(name),
     void *forms[] = {ALL_FORMS(ADDRESS, ADDRESS)};
-    Dl_info first, other;
-    if (is_in_program((uintptr_t)forms[0]) || !dladdr(forms[0], &first)) return false;
+    uintptr_t first = segment_of(forms[0]);
+    if (is_in_program((uintptr_t)forms[0]) || !first) return false;
     for (size_t i = 1; i < sizeof forms / sizeof *forms; i++) {
-        if (!dladdr(forms[i], &other) || other.dli_fbase != first.dli_fbase) return false;
+        if (segment_of(forms[i]) != first) return false;
     }
     return true;
 }
 
 static bool is_standard;
 
-/* `dladdr` is slow. A constructor runs once for a whole search, before the process is forked. */
 __attribute__((constructor(101))) static void look_for_replacements(void) {
     is_standard = synscope_hooks && are_all_from_the_library();
 }

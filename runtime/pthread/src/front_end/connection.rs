@@ -7,8 +7,8 @@ use std::{
 };
 
 use synscope_bridge::{
-    Answer, Connection, Failure, FrontEndError, Incoming, Lease, LeaseUse, Pace, Signature,
-    StallWatch, Time, Touch,
+    Answer, Connection, Failure, FrontEndError, Incoming, Lease, LeaseUse, Pace, Recurrence,
+    Signature, StallWatch, Time, Touch,
 };
 use synscope_model::{Death, Place};
 
@@ -28,10 +28,22 @@ pub struct SlotConnection {
     place: &'static Place,
     /// Made when the thread has been silent for a while.
     detector: Option<StallDetector>,
-    /// While the bridge performs the calls of a lease: how many it has been given.
-    lease_uses: Option<usize>,
+    latest: Latest,
+    /// How many posted requests have been read. Only the main thread has any.
+    posts_read: usize,
     /// The footprints of the diary that belong to the latest request, or call under a lease.
     footprints: Range<usize>,
+}
+
+/// The call that the bridge is working on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Latest {
+    /// The thread waits for the answer.
+    Request,
+    /// The thread has gone on. See `post_request` in `preload/request.c`.
+    Posted,
+    /// The thread has gone on, under a lease. The bridge has been given this many of its calls.
+    Leased(usize),
 }
 
 impl SlotConnection {
@@ -49,7 +61,8 @@ impl SlotConnection {
             pace,
             place: symbols.main(),
             detector: None,
-            lease_uses: None,
+            latest: Latest::Request,
+            posts_read: 0,
             footprints: 0..0,
         }
     }
@@ -90,13 +103,25 @@ impl SlotConnection {
         }
     }
 
+    fn unread_post(&self) -> Option<&'static Slot> {
+        let count = self.server.header.posted.load(SeqCst);
+        let is_unread = self.number() == 0 && self.posts_read < count as usize;
+        self.server.posted.get(self.posts_read).filter(|_| is_unread)
+    }
+
+    /// Reads the thread's next posted request, or else the one in its slot.
     fn read_request(&mut self) -> Result<Incoming<Self>, FrontEndError> {
-        let Self { server, symbols, memory, slot, pace, .. } = *self;
+        let Self { server, symbols, memory, pace, .. } = *self;
+        let post = self.unread_post();
+        let slot = post.unwrap_or(self.slot);
         self.update_place(self.frames_of(slot));
         let place = self.place;
-        self.turn_to_footprints(usize::MAX);
-        if let Some((memory, index)) = memory.zip(server.slots.element_offset(slot)) {
-            memory.note_request(index);
+        if post.is_some() {
+            (self.latest, self.posts_read) = (Latest::Posted, self.posts_read + 1);
+        } else {
+            self.latest = Latest::Request;
+            self.turn_to_footprints(usize::MAX);
+            memory.inspect(|memory| memory.note_request(self.number()));
         }
         let mut decoder = Decoder { server, symbols, memory, slot, diary: self.diary(), place };
         let request = decoder.request(|slot| Self {
@@ -107,7 +132,8 @@ impl SlotConnection {
             pace,
             place,
             detector: None,
-            lease_uses: None,
+            latest: Latest::Request,
+            posts_read: 0,
             footprints: 0..0,
         })?;
         Ok(Incoming::Request {
@@ -137,11 +163,15 @@ impl Connection for SlotConnection {
         // In a recording the threads run in parallel, so a stalled thread holds up no other.
         let is_watched = self.pace != Pace::Real;
         let interval = if is_watched { StallWatch::INTERVAL } else { Duration::from_millis(50) };
-        while !slot.turn.wait(interval, || server.death().is_some()) {
+        while self.unread_post().is_none() && !slot.turn.wait(interval, || server.death().is_some())
+        {
             if let Some(death) = server.death() {
+                if self.unread_post().is_some() {
+                    break;
+                }
                 return Ok(self.report_death(death));
             }
-            server.check_alive()?;
+            server.check_run()?;
             server.press_cancellation(slot);
             if is_watched
                 && let Some(stall) = self.detector.get_or_insert_default().look(server, slot)
@@ -155,6 +185,9 @@ impl Connection for SlotConnection {
     }
 
     fn answer(&mut self, answer: Answer, clock: Time) -> Result<(), FrontEndError> {
+        if self.latest == Latest::Posted {
+            return Ok(());
+        }
         if let (Some(memory), Answer::Done) = (self.memory, &answer) {
             memory.note_success(self.slot);
         }
@@ -166,16 +199,15 @@ impl Connection for SlotConnection {
     }
 
     fn take_diary(&mut self, into: &mut synscope_bridge::Diary) {
-        if let Some((memory, diary)) = self.memory.zip(self.diary()) {
-            memory.read(diary.footprints(self.footprints.clone()), self.place, into);
-            // After a call under a lease the thread has gone on, and may still be writing its diary.
-            if self.lease_uses.is_some() {
-                into.written = None;
-            } else {
-                memory.read_state(diary, into);
-                diary.clear();
-                self.footprints = 0..0;
-            }
+        let Some((memory, diary)) = self.memory.zip(self.diary()) else { return };
+        memory.read(diary.footprints(self.footprints.clone()), self.place, into);
+        if self.latest == Latest::Request {
+            memory.read_state(diary, into);
+            diary.clear();
+            self.footprints = 0..0;
+        } else {
+            // The thread may still be writing its diary.
+            (into.written, into.recurrence) = (None, Recurrence::Differs);
         }
     }
 
@@ -202,17 +234,17 @@ impl Connection for SlotConnection {
         };
         while !synscope_bridge::wait_briefly(has_ended) {
             // The thread has lost its processor in the middle of a call.
-            server.check_alive()?;
+            server.check_run()?;
             std::thread::sleep(Lease::LONGEST);
         }
-        self.lease_uses = Some(0);
+        self.latest = Latest::Leased(0);
         Ok(())
     }
 
     fn next_lease_use(&mut self) -> Option<LeaseUse> {
-        let index = self.lease_uses.take()?;
+        let Latest::Leased(index) = self.latest else { return None };
         let (used, footprints) = self.server.lease.used(index)?;
-        self.lease_uses = Some(index + 1);
+        self.latest = Latest::Leased(index + 1);
         self.turn_to_footprints(footprints);
         Some(used)
     }
@@ -225,7 +257,7 @@ impl Connection for SlotConnection {
             if server.death().is_some() {
                 return Ok(None);
             }
-            server.check_alive()?;
+            server.check_run()?;
         }
         let size = slot.args[0].load(Relaxed);
         Ok(self.diary().map(|diary| Touch {

@@ -26,7 +26,8 @@ use synscope_sys::program::{Activity, SystemThread};
 
 use super::{
     lease::SharedLease,
-    shared_memory::{self, Header, Slot},
+    rewind::Rewinder,
+    shared_memory::{self, Header, SharedMemory, Slot},
 };
 
 const PRELOADED_LIBRARY: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/preload.so"));
@@ -34,8 +35,11 @@ const PRELOADED_LIBRARY: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/prelo
 pub struct ForkServer {
     pub header: &'static Header,
     pub slots: &'static [Slot],
+    pub posted: &'static [Slot],
     pub lease: &'static SharedLease,
     process: Mutex<Child>,
+    /// Only a search has one, and only of a program that suits it.
+    rewinder: Option<Mutex<Rewinder>>,
     /// This must stay open, because the loader and gdb read the library through `/proc`.
     _library: File,
 }
@@ -47,6 +51,14 @@ pub enum Cancellable {
     /// The program never calls `pthread_self`, so no thread can name the main thread.
     Children,
     All,
+}
+
+/// What the program's file has shown.
+#[derive(Clone, Copy)]
+pub struct Traits {
+    pub always_unwinds: bool,
+    pub cancellable: Cancellable,
+    pub may_be_rewound: bool,
 }
 
 /// The fork server never ends by itself, so the program cannot have reached the preloaded library.
@@ -62,18 +74,18 @@ impl ForkServer {
         argv: &[String],
         epoch: u64,
         pace: Pace,
-        always_unwinds: bool,
-        cancellable: Cancellable,
+        Traits { always_unwinds, cancellable, may_be_rewound }: Traits,
         diaries: Option<&File>,
     ) -> io::Result<Self> {
         let mut library = File::from(memfd_create(c"synscope-preload.so", MemfdFlags::CLOEXEC)?);
         library.write_all(PRELOADED_LIBRARY)?;
         // The program inherits this descriptor.
         let shared = File::from(memfd_create(c"synscope-slots", MemfdFlags::empty())?);
-        let (header, slots, lease) = shared_memory::map(&shared)?;
+        let SharedMemory { header, slots, posted, lease, .. } = shared_memory::map(&shared)?;
         header.epoch.store(epoch, SeqCst);
         header.is_real_time.store((pace == Pace::Real).into(), SeqCst);
-        header.is_searched.store(matches!(pace, Pace::Searched { .. }).into(), SeqCst);
+        let is_searched = matches!(pace, Pace::Searched { .. });
+        header.is_searched.store(is_searched.into(), SeqCst);
         header.cancellable.store(cancellable as u32, SeqCst);
         header.prints_are_events.store(synscope_bridge::prints_are_events().into(), SeqCst);
         header.always_unwinds.store(always_unwinds.into(), SeqCst);
@@ -98,34 +110,63 @@ impl ForkServer {
             .env("LD_BIND_NOW", std::env::var_os("LD_BIND_NOW").unwrap_or("synscope".into()))
             .spawn()?;
         tracing::debug!(pid = process.id(), ?program, "started the fork server");
-        Ok(Self { header, slots, lease, process: Mutex::new(process), _library: library })
+        let rewinder = (is_searched && may_be_rewound).then(Mutex::default);
+        Ok(Self {
+            header,
+            slots,
+            posted,
+            lease,
+            process: Mutex::new(process),
+            rewinder,
+            _library: library,
+        })
     }
 
-    /// Starts the next run. If the process of the last run is still there, it is killed first.
-    pub fn fork(&self) -> Result<(), ServerEnded> {
+    /// Starts the next run. The process of the last run is rewound for it, or else killed.
+    pub fn start_run(&self) -> Result<(), ServerEnded> {
+        let header = self.header;
+        let rewinder = self.rewinder.as_ref();
+        let mut rewinder = rewinder.map(|it| it.lock().unwrap_or_else(PoisonError::into_inner));
+        if let Some(rewinder) = rewinder.as_mut().filter(|_| header.pid.load(SeqCst) != 0) {
+            rewinder.note_run(header.spawns.load(SeqCst));
+            if self.death().is_none() && rewinder.rewind(header, self.slots, self.process_id()) {
+                self.forget_run();
+                self.slots[0].turn.give_to_program();
+                return Ok(());
+            }
+        }
         self.kill_run();
         self.await_idle()?;
-        for slot in self.slots.iter().take(self.header.slots_used.swap(1, SeqCst) as usize) {
-            slot.turn.reset();
-            slot.is_used.store(0, SeqCst);
-        }
-        self.slots[0].clock.store(0, SeqCst);
-        self.header.uncovered_call.clear();
-        self.header.is_dead.store(0, SeqCst);
-        rewind_input();
-        self.header.turn.give_to_program();
+        self.forget_run();
+        let used = self.slots.iter().take(header.slots_used.swap(1, SeqCst) as usize);
+        used.for_each(|slot| slot.turn.reset());
+        header.is_dead.store(0, SeqCst);
+        header.is_unspoilt.store(0, SeqCst);
+        header.pool_size.store(rewinder.map_or(0, |mut rewinder| rewinder.plan_fork()), SeqCst);
+        header.turn.give_to_program();
         Ok(())
     }
 
-    /// The server reaps a run's process only at the next fork. Until then, no other process can
-    /// get the same id.
+    fn forget_run(&self) {
+        for slot in self.slots.iter().take(self.header.slots_used.load(SeqCst) as usize) {
+            slot.is_used.store(0, SeqCst);
+        }
+        self.slots[0].clock.store(0, SeqCst);
+        self.header.posted.store(0, SeqCst);
+        self.header.spawns.store(0, SeqCst);
+        self.header.uncovered_call.clear();
+        rewind_input();
+    }
+
+    /// The server reaps a run's process and its twin only at the next fork. Until then, no other
+    /// process can get the same id.
     fn kill_run(&self) {
-        let pid = self.header.pid.swap(0, SeqCst);
-        if let Some(pid) = Pid::from_raw(pid.max(0))
-            && self.death().is_none()
-            && let Err(error) = kill_process(pid, Signal::KILL)
-        {
-            tracing::warn!(%error, ?pid, "cannot kill the process of the last run");
+        let (pid, twin) = (self.header.pid.swap(0, SeqCst), self.header.twin.swap(0, SeqCst));
+        let living = [self.death().is_none().then_some(pid), Some(twin)].into_iter().flatten();
+        for pid in living.filter_map(|pid| Pid::from_raw(pid.max(0))) {
+            if let Err(error) = kill_process(pid, Signal::KILL) {
+                tracing::warn!(%error, ?pid, "cannot kill a process of the last run");
+            }
         }
     }
 
@@ -150,6 +191,22 @@ impl ForkServer {
         Ok(())
     }
 
+    /// As `check_alive`, in the middle of a run. Whoever kills the program by its name kills the server
+    /// too, which takes the run's process with it. That is the end of the run, and no error.
+    pub fn check_run(&self) -> Result<(), ServerEnded> {
+        let header = self.header;
+        match self.check_alive() {
+            Err(_) if header.pid.load(SeqCst) != 0 && header.is_searched.load(SeqCst) == 0 => {
+                if self.death().is_none() {
+                    header.status.store(-libc::SIGKILL, SeqCst);
+                    header.is_dead.store(1, SeqCst);
+                }
+                Ok(())
+            }
+            result => result,
+        }
+    }
+
     /// How the run's process ended, if it has.
     pub fn death(&self) -> Option<Death> {
         (self.header.is_dead.load(SeqCst) != 0).then(|| match self.header.status.load(SeqCst) {
@@ -164,9 +221,9 @@ impl ForkServer {
     }
 
     /// Signals a thread, whose handler then writes a sample into the thread's slot.
-    pub fn request_sample(&self, slot: &Slot) {
+    pub fn request_sample(&self, slot: &Slot) -> bool {
         // This is `SIGNAL_TO_SAMPLE` in `preload/process.c`.
-        self.signal(slot, libc::SIGRTMAX() - 3);
+        self.signal(slot, libc::SIGRTMAX() - 3)
     }
 
     /// If the thread has been cancelled, has it hand that over to glibc. See `preload/cancel.c`.
@@ -177,14 +234,21 @@ impl ForkServer {
         }
     }
 
-    pub fn signal(&self, slot: &Slot, signal: i32) {
+    /// Returns whether the signal was sent. A thread that is only starting has no id yet.
+    pub fn signal(&self, slot: &Slot, signal: i32) -> bool {
         let (pid, tid) = (self.header.pid.load(SeqCst), slot.tid.load(SeqCst));
+        // The handler may still run when the run is over. Until there is an id, there is no handler.
+        if pid != 0 {
+            self.header.is_unspoilt.store(0, SeqCst);
+        }
         // SAFETY: `tgkill`, which rustix lacks, takes three integers and touches none of our memory.
         // The kernel checks that thread `tid` belongs to process `pid`.
         if unsafe { libc::syscall(libc::SYS_tgkill, pid, tid, signal) } != 0 {
             let error = io::Error::last_os_error();
             tracing::debug!(%error, pid, tid, "cannot signal a thread");
+            return false;
         }
+        true
     }
 }
 

@@ -50,7 +50,7 @@ const _: () = assert!(LEASE_STATES == MOST_TABULATED_STATES);
 
 impl SharedLease {
     /// Writes down a new lease. No thread may have one meanwhile.
-    pub fn fill(&self, Lease { signatures, clocks, terms }: &Lease<'_>) {
+    pub fn fill(&self, Lease { signatures, clocks, terms, most_uses }: &Lease<'_>) {
         for (index, (shared, call)) in self.calls.iter().zip(&terms.calls).enumerate() {
             for (shared, &word) in shared.signature.iter().zip(&signatures[index]) {
                 shared.store(word, Relaxed);
@@ -70,7 +70,7 @@ impl SharedLease {
                 .for_each(|(shared, &byte)| shared.store(byte, Relaxed));
             self.states[index].store(0, Relaxed);
         }
-        let most_uses = terms.order.as_ref().map_or(LEASE_USES, Vec::len);
+        let most_uses = terms.order.as_ref().map_or(*most_uses, Vec::len).min(LEASE_USES);
         for (index, shared) in self.uses.iter().take(most_uses).enumerate() {
             let operation = terms.order.as_ref().map_or(ANY_OPERATION, |order| order[index].into());
             shared.operation.store(operation, Relaxed);

@@ -17,9 +17,9 @@ use super::{
     connection::SlotConnection,
     diary,
     dwarf::leak,
-    fork_server::{Cancellable, ForkServer},
+    fork_server::{Cancellable, ForkServer, Traits},
     memory::ProgramMemory,
-    snapshot,
+    rewind, snapshot,
     storage::Storage,
     symbols::Symbols,
 };
@@ -34,7 +34,7 @@ pub struct Program {
     /// `None` unless Synscope has built the program.
     memory: Option<ProgramMemory>,
     notes: Vec<Note>,
-    cancellable: Cancellable,
+    traits: Traits,
     /// Started for the first run, because only then is the pace known.
     server: OnceLock<ForkServer>,
 }
@@ -64,18 +64,12 @@ impl Program {
             () if !imports.has_any(&["pthread_self", "thrd_current"]) => Cancellable::Children,
             () => Cancellable::All,
         };
+        // A diary has the user's line of each call, so only a program without one must be unwound.
+        let always_unwinds = symbols.is_cxx && memory.is_none();
+        let traits =
+            Traits { always_unwinds, cancellable, may_be_rewound: rewind::suits(&imports) };
         let (path, argv) = (path.to_owned(), argv.to_owned());
-        Self {
-            path,
-            argv,
-            epoch,
-            symbols,
-            storage,
-            memory,
-            notes,
-            cancellable,
-            server: OnceLock::new(),
-        }
+        Self { path, argv, epoch, symbols, storage, memory, notes, traits, server: OnceLock::new() }
     }
 
     fn server(&self, pace: Pace) -> Result<&ForkServer, FrontEndError> {
@@ -84,19 +78,9 @@ impl Program {
         }
         let diaries =
             self.memory.as_ref().map(|memory| diary::create(&memory.code_map())).transpose()?;
-        // A diary has the user's line of each call, so only a program without one must be unwound.
-        let always_unwinds = self.symbols.is_cxx && diaries.is_none();
         let file = diaries.as_ref().map(|(file, _)| file);
-        let server = ForkServer::start(
-            &self.path,
-            &self.argv,
-            self.epoch,
-            pace,
-            always_unwinds,
-            self.cancellable,
-            file,
-        )
-        .map_err(|error| format!("cannot start {}: {error}", self.path.display()))?;
+        let server = ForkServer::start(&self.path, &self.argv, self.epoch, pace, self.traits, file)
+            .map_err(|error| format!("cannot start {}: {error}", self.path.display()))?;
         if let Some((memory, (_, diaries))) = self.memory.as_ref().zip(diaries) {
             memory.connect(server.slots, diaries);
         }
@@ -140,7 +124,7 @@ impl FrontEnd for Program {
 
     fn start_run(&'static self, pace: Pace) -> Result<SlotConnection, FrontEndError> {
         let server = self.server(pace)?;
-        server.fork()?;
+        server.start_run()?;
         self.storage.start_run();
         Ok(SlotConnection::to_main(server, self.symbols, self.memory.as_ref(), pace))
     }
@@ -162,7 +146,7 @@ impl FrontEnd for Program {
     }
 
     fn may_interrupt(&self) -> bool {
-        self.cancellable != Cancellable::None
+        self.traits.cancellable != Cancellable::None
     }
 
     fn notes(&self) -> &[Note] {

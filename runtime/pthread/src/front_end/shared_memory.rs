@@ -16,7 +16,7 @@ use std::{
 use rustix::{io::Errno, thread::futex};
 
 use super::lease::SharedLease;
-use crate::wire::{FRAMES, LEASE_BYTES, SLOT_BYTES, SLOTS, TEXT_BYTES};
+use crate::wire::{FRAMES, MOST_POSTED, SLOT_BYTES, SLOTS, TEXT_BYTES};
 
 #[repr(C)]
 pub struct Header {
@@ -50,6 +50,16 @@ pub struct Header {
     pub unwound_calls: AtomicU64,
     /// The slot of the thread that has the lease, plus 1. It is 0 while no thread has.
     pub lessee: AtomicU32,
+    /// How many requests the main thread has posted in the run.
+    pub posted: AtomicU32,
+    /// How many threads the run has started.
+    pub spawns: AtomicU32,
+    /// If the next process is to be rewound: how many threads it keeps. See the module `rewind`.
+    pub pool_size: AtomicU32,
+    /// The process that keeps that process's first memory, or 0.
+    pub twin: AtomicI32,
+    /// 1 for as long as that process has changed nothing but its memory. The kernel allows only 0 and 1.
+    pub is_unspoilt: AtomicU8,
 }
 
 impl Header {
@@ -104,19 +114,24 @@ impl Text {
     }
 }
 
+#[repr(C)]
+pub struct SharedMemory {
+    pub header: Header,
+    padding: [AtomicU8; SLOT_BYTES - size_of::<Header>()],
+    pub slots: [Slot; SLOTS],
+    /// Copies of requests that need no answer.
+    pub posted: [Slot; MOST_POSTED],
+    pub lease: SharedLease,
+}
+
 /// Gives the file its size, and maps it until this process ends.
-pub fn map(file: &File) -> io::Result<(&'static Header, &'static [Slot], &'static SharedLease)> {
-    let lease_offset = (SLOTS + 1) * SLOT_BYTES;
-    file.set_len((lease_offset + LEASE_BYTES) as u64)?;
+pub fn map(file: &File) -> io::Result<&'static SharedMemory> {
+    file.set_len(size_of::<SharedMemory>() as u64)?;
     let start = Box::leak(Box::new(memmap2::MmapRaw::map_raw(file)?)).as_ptr();
-    // SAFETY: the mapping starts on a page boundary and has `SLOTS + 1` blocks of `SLOT_BYTES`. A
-    // `Header` fits the first block, and a `Slot` is exactly one block. The lease fills the rest. The
-    // mapping is leaked, so it lives for `'static`. These types consist only of atomic integers, so
-    // every bit pattern is valid, and another process may write them while we hold shared references.
-    Ok(unsafe {
-        let slots = std::slice::from_raw_parts(start.add(SLOT_BYTES).cast(), SLOTS);
-        (&*start.cast(), slots, &*start.add(lease_offset).cast())
-    })
+    // SAFETY: the mapping starts on a page boundary and has the size of the type. It is leaked, so it
+    // lives for `'static`. The type consists only of atomic integers, so every bit pattern is valid,
+    // and another process may write them while we hold shared references.
+    Ok(unsafe { &*start.cast() })
 }
 
 /// A futex that says which side may act next. 0 means that it is the program's turn.
@@ -143,6 +158,13 @@ impl Turn {
         {
             tracing::warn!(%error, "cannot wake the program");
         }
+    }
+
+    /// Whether it is the bridge's turn, and the program's side is asleep or about to be.
+    pub fn has_sleeping_program(&self) -> bool {
+        // The side that gives the turn away has a few instructions left before it sleeps.
+        synscope_bridge::wait_briefly(|| self.0.load(SeqCst) != Self::BRIDGE);
+        self.0.load(SeqCst) == Self::BRIDGE | Self::SLEEPING
     }
 
     /// Waits for the bridge's turn, and returns whether it has come.

@@ -23,6 +23,8 @@ pub struct StallDetector {
     /// The hashes that were taken at earlier stalls.
     stalled_states: Vec<u64>,
     was_blocked: bool,
+    /// Signals would queue up for a thread that has no processor, and all find it in one state.
+    awaits_sample: bool,
 }
 
 impl StallDetector {
@@ -35,6 +37,7 @@ impl StallDetector {
         // 0 means that no new sample has arrived.
         let state = slot.sampled_state.swap(0, SeqCst);
         if state != 0 {
+            self.awaits_sample = false;
             self.states.drain(..self.states.len().saturating_sub(Self::MOST_STATES));
             self.states.push(state);
         }
@@ -48,8 +51,8 @@ impl StallDetector {
         let activity = server.activity(slot);
         let is_blocked = matches!(activity, Activity::WaitsForData | Activity::WaitsForThread);
         // A signal ends some system calls early, so a blocked thread is never sampled.
-        if activity == Activity::Running && !self.was_blocked {
-            server.request_sample(slot);
+        if activity == Activity::Running && !self.was_blocked && !self.awaits_sample {
+            self.awaits_sample = server.request_sample(slot);
         }
         self.was_blocked = is_blocked;
         self.watch.look(activity)

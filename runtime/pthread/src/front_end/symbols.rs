@@ -11,6 +11,7 @@ use std::{
 
 use addr2line::gimli;
 use object::{Object, ObjectSegment, ObjectSymbol, SymbolKind};
+use rustc_hash::FxHashMap;
 use synscope_model::Place;
 
 use super::{
@@ -53,7 +54,7 @@ struct Library {
 
 struct Lines {
     context: addr2line::Context<Bytes>,
-    by_address: HashMap<u64, Option<&'static Place>>,
+    by_address: FxHashMap<u64, Option<&'static Place>>,
     /// Exactly one `Place` for each line, because the bridge compares places by their addresses.
     places: HashMap<Place, &'static Place>,
     /// The results of `first_argument`.
@@ -147,7 +148,7 @@ impl Symbols {
             .map(|context| {
                 Mutex::new(Lines {
                     context,
-                    by_address: HashMap::new(),
+                    by_address: FxHashMap::default(),
                     places: HashMap::new(),
                     arguments: HashMap::new(),
                 })
