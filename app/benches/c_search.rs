@@ -89,7 +89,7 @@ fn main() -> ExitCode {
         println!(
             "{file}: {plain:.0} plain starts a second; a search makes {one:.0} runs a second, and {two:.0} with two jobs; from source {built:.0}"
         );
-        targets.at_least("one job / plain starts", one / plain, 0.5);
+        targets.at_least("one job / plain starts", one / plain, 3.5);
         targets.at_least("from source / from a binary", built / one, 0.7);
     }
     targets.exit_code()

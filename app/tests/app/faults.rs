@@ -164,6 +164,31 @@ fn a_compiler_that_is_killed_is_named_and_gets_no_second_try() {
 }
 
 #[test]
+fn whoever_is_killed_a_c_recording_has_every_call_that_has_returned() {
+    let (bench, mut random) = (Bench::new(), fastrand::Rng::with_seed(6));
+    bench.compile("app/tests/programs/c/loops.c", "-g");
+    let calls = || {
+        let counts = fs::read(bench.path("counts")).unwrap();
+        counts.as_chunks().0.iter().map(|&count| u64::from_ne_bytes(count)).sum::<u64>() as usize
+    };
+    for round in 0..20 {
+        let _ = fs::remove_file(bench.path("run.syn"));
+        fs::write(bench.path("counts"), [0; 16]).unwrap();
+        let mut command = bench.command("synscope record -o run.syn -- ./loops for-ever");
+        let spawned = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn();
+        let Debugger(debugger) = &mut Debugger(spawned.unwrap());
+        wait_until("leases have begun", || calls() > 2000);
+        some_moment(&mut random);
+        kill(random.choice(programs_in(&bench)).filter(|_| round % 4 > 0).unwrap_or(debugger.id()));
+        wait_until("the debugger has ended", || debugger.try_wait().unwrap().is_some());
+        wait_until("no process is left", || processes_in(&bench).is_empty());
+        // There are also one or two spawns, and each thread may be within a call that is an event.
+        let (events, calls) = (bench.read("run.syn").len(), calls());
+        assert!((calls + 1..=calls + 4).contains(&events), "{events} events, {calls} calls");
+    }
+}
+
+#[test]
 fn the_window_outlives_its_program_whenever_that_is_killed() {
     let (bench, mut random) = (Bench::new(), fastrand::Rng::with_seed(5));
     let mut window = Window::debugging(&bench, sample("dining", &["fix=odd", "meals=10000000"]));
