@@ -116,18 +116,19 @@ pub(super) fn draw(sheet: &Sheet<'_>, row: usize, marks: &mut Vec<Mark>) {
     let text = elide(&text, room.span(), |text| (sheet.measure)(text, Font::Label));
     let width = (sheet.measure)(&text, Font::Label);
     let beside_thread = if to >= from { from + 9.0 } else { from - 9.0 - width };
+    let is_on_an_object = matches!(Lane::ends_of(trace, request).1, Some(Lane::Object(_)));
     // A label that is longer than its arrow must not cover the lane that the arrow points at.
     let beside_thread = match request.op {
         _ if to <= from || beside_thread + width < to - 4.0 => beside_thread,
         Op::Spawn(_) => to + 9.0,
-        op if op.object().is_some() => to - 9.0 - width,
+        _ if is_on_an_object => to - 9.0 - width,
         _ => beside_thread,
     };
     let left = beside_thread.min(room.max - width).max(room.min);
     let text_color = match request.way {
         Way::Lost => palette.danger,
         Way::Duplicated => palette.race,
-        _ if request.op.object().is_some() => palette.text,
+        _ if is_on_an_object => palette.text,
         _ => palette.muted,
     };
     if let Some(event) = asked.event() {
@@ -186,7 +187,9 @@ fn label(sheet: &Sheet<'_>, asked: Asked, request: Event) -> String {
     if target.is_some_and(|target| !names_itself || !is_in_view(target)) {
         text = format!("{text} {}", phrase::operand(catalog, request.op));
     }
-    if let Some(told) = with_value(sheet, asked, request) {
+    if let Some(told) =
+        super::interruption::label(catalog, request).or_else(|| with_value(sheet, asked, request))
+    {
         text = told;
     } else if op != request.op {
         text = format!("still in {text}");
@@ -226,6 +229,9 @@ fn with_value(sheet: &Sheet<'_>, asked: Asked, request: Event) -> Option<String>
 /// The object's value or level after the event.
 fn note(sheet: &Sheet<'_>, asked: Asked, request: Event) -> Option<String> {
     let (trace, event, object) = (sheet.trace, asked.event()?, request.op.object()?);
+    if super::interruption::owner(trace.catalog(), object).is_some() {
+        return None;
+    }
     let log = trace.object(object);
     if takes_from_network(sheet, request) {
         let message = trace.value_set_by(trace.enabler(event)?)?;

@@ -8,6 +8,8 @@ use std::{
 use egui::Rangef;
 use synscope_model::{Catalog, EventId, EventList, Key, Life, ObjectId, ThreadId, Trace};
 
+use super::interruption;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Lane {
     Thread(ThreadId),
@@ -45,7 +47,12 @@ impl Lane {
 
     /// The lanes at the two ends of a request's arrow.
     pub fn ends_of(trace: &Trace, event: synscope_model::Event) -> (Self, Option<Self>) {
-        let object = event.op.object().map(|object| Self::Object(trace.home_of(object)));
+        let object = event.op.object().and_then(|object| {
+            match interruption::owner(trace.catalog(), object) {
+                Some(owner) => trace.names().thread_named(owner).map(Self::Thread),
+                None => Some(Self::Object(trace.home_of(object))),
+            }
+        });
         let target = object.or(event.op.other_thread().map(Self::Thread));
         (Self::Thread(event.thread), target)
     }
@@ -68,6 +75,7 @@ impl Lane {
                 .iter()
                 .copied()
                 .filter(|&object| trace.home_of(object) == object)
+                .filter(|&object| interruption::owner(trace.catalog(), object).is_none())
                 .map(Self::Object),
         )
     }

@@ -4,6 +4,7 @@
 mod arrows;
 mod density;
 mod header;
+mod interruption;
 mod lanes;
 mod laps;
 mod lifelines;

@@ -114,4 +114,10 @@ fn a_join_that_can_be_interrupted_is_still_called_a_join() {
     let told = bench.run("synscope explore --jobs 1 -- TimedCases.java join").out;
     assert!(told.contains("deadlock in await at TimedCases.java:28\n"), "{told}");
     assert!(told.contains("main waits to join stuck, at TimedCases.java:31"), "{told}");
+
+    // The objects behind that join get no lanes.
+    let export = "synscope export synscope-failures/deadlock-1.syn --format svg -o run.svg";
+    assert_eq!(bench.run(export).status, 0);
+    let svg = std::fs::read_to_string(bench.path("run.svg")).unwrap();
+    assert!(svg.contains(">await the end of stuck") && !svg.contains(">interruption of"), "{svg}");
 }

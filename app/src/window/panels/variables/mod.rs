@@ -25,6 +25,7 @@ use crate::{
 
 const ROW: f32 = 21.0;
 const INDENT: f32 = 11.0;
+const ENDED: &str = "The program has ended. Step back to see its variables.";
 
 #[derive(Default)]
 pub struct Variables {
@@ -51,7 +52,7 @@ impl Variables {
                 Activity::Viewing(_) => {
                     "Call stacks and variables appear here while the program runs."
                 }
-                Activity::Ended => "The program has ended. Step back to see its variables.",
+                Activity::Ended => ENDED,
                 _ => "Call stacks and variables appear here when the program pauses.",
             };
             return widgets::empty(ui, ICON_DATA_OBJECT, why);
@@ -63,6 +64,9 @@ impl Variables {
             widgets::strip(ui, |ui| widgets::caption(ui, &text));
         }
         let rows = rows::of(context.trace, snapshot, &self.flipped);
+        if rows.is_empty() && activity == Activity::Ended {
+            return widgets::empty(ui, ICON_DATA_OBJECT, ENDED);
+        }
         let Self { scroll, flipped, operand } = self;
         scroll.list(ui, rows.len(), ROW, None, |ui, index, rect| {
             if let Some(fold) = row(ui, context, &rows[index], (index, rect), operand)

@@ -25,7 +25,11 @@ pub fn awaited(context: &PanelContext<'_>, wait: &Wait) -> Vec<Node> {
     let on = phrase::blocked_on(context.catalog(), wait);
     let supply = |what: &str| vec![Node::Supply(format!("{what} {on}"))];
     let dialect = phrase::Dialect::of(context.catalog());
+    let ending = wait.request.op.object().and_then(|end| context.catalog().thread_ending_at(end));
     match wait.obstacle {
+        _ if let Some(joined) = ending.and_then(|name| context.names().thread_named(name)) => {
+            vec![Node::Thread(joined)]
+        }
         _ if !wait.holders.is_empty() => {
             wait.holders.iter().take(MOST_NODES).map(|&holder| Node::Thread(holder)).collect()
         }
