@@ -186,8 +186,8 @@ impl Context<'_> {
 
 fn progress_bar(plan: &Plan) -> anyhow::Result<ProgressBar> {
     let (bar, template) = match plan.max_runs {
-        Some(runs) => (ProgressBar::new(runs), "{elapsed} {bar:24} {human_pos} runs, {msg}"),
-        None => (ProgressBar::no_length(), "{spinner} {elapsed} {human_pos} runs, {msg}"),
+        Some(runs) => (ProgressBar::new(runs), "{elapsed} {bar:24} {human_pos} runs, {wide_msg}"),
+        None => (ProgressBar::no_length(), "{spinner} {elapsed} {human_pos} runs, {wide_msg}"),
     };
     bar.set_style(ProgressStyle::with_template(template)?);
     bar.set_message("Ctrl-C stops and keeps what was found");
@@ -201,7 +201,7 @@ fn show_progress(bar: &ProgressBar, totals: &Totals) {
     bar.set_position(totals.runs + totals.sampled_runs);
     let left = totals.work_left(bar.elapsed());
     let left = left.map_or(String::new(), |left| format!(". Left: {left}"));
-    bar.set_message(format!("{} failed{left}", totals.failed()));
+    bar.set_message(format!("{} failed{left}. Ctrl-C stops", totals.failed()));
 }
 
 fn read_expected_output(path: &Path) -> anyhow::Result<String> {
