@@ -3,8 +3,8 @@
 //! The runs form a tree, in which a run's children are the classes that it opens. Knuth's way to
 //! size a tree is to walk down one random path, and to let each node on it stand for all its
 //! siblings. Classes differ too much in size for one path, so a *pass* takes several at once, a
-//! level at a time, and prefers the classes that look large. That is *stochastic enumeration*. Each
-//! pass is twice as wide as the one before, so the estimate improves for as long as the search lasts.
+//! level at a time, and prefers the classes that look large. That is *stochastic enumeration*. The
+//! first passes are narrow and quick. The estimate is the mean of all passes, so it keeps improving.
 
 use std::time::Duration;
 
@@ -104,12 +104,13 @@ impl Estimator {
 
     /// The next run to make. Its log goes to `note`.
     pub fn next(&mut self) -> Option<Node> {
-        const WIDTHS: std::ops::RangeInclusive<usize> = 2..=1024;
+        /// Each class of a level keeps a whole run in memory, so a level holds only this many events.
+        const MOST_EVENTS: usize = 4000;
         if self.level.is_empty() {
             if self.below.is_empty() {
                 self.finished.0 += self.width as f64;
                 self.finished.1 += self.width as f64 * std::mem::take(&mut self.sum);
-                self.width = (2 * self.width).clamp(*WIDTHS.start(), *WIDTHS.end());
+                self.width = (2 * self.width).min(MOST_EVENTS / self.most_room() as usize).max(2);
                 self.below.extend(self.roots.iter().map(|root| (root.clone(), 1.0)));
             }
             self.descend();
@@ -150,8 +151,12 @@ impl Estimator {
     /// By how much each further event that a class is free to reorder raises the logarithm of its size.
     fn growth(&self) -> f64 {
         const GUESSED_RUNS: f64 = 1e4;
-        let room = self.roots.iter().map(Candidate::room).max().unwrap_or(0);
-        self.estimate().map_or(GUESSED_RUNS, |estimate| estimate.0).ln() / f64::from(room.max(1))
+        self.estimate().map_or(GUESSED_RUNS, |estimate| estimate.0).ln()
+            / f64::from(self.most_room())
+    }
+
+    fn most_room(&self) -> u32 {
+        self.roots.iter().map(Candidate::room).fold(1, u32::max)
     }
 }
 
