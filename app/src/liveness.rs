@@ -65,7 +65,7 @@ pub fn check(
 
 /// Why a program can have no reachability graph, if that is known without running it.
 pub fn why_not(target: &Target) -> Option<&'static str> {
-    (target::is_c(target) || target::is_java(target)).then_some(
+    target::is_bridged(target).then_some(
         "only a Rust program has a reachability graph, as its threads must loop in \
          `synscope::forever`. For C, C++ and Java, `synscope explore` finds deadlocks and livelocks",
     )

@@ -162,26 +162,21 @@ pub enum Command {
     RunSample { name: String, params: Vec<String> },
     /// Stand in for a C program. Synscope starts itself with this.
     #[command(hide = true)]
-    RunC {
-        epoch: u64,
-        program: PathBuf,
-        /// A JSON list of the accesses that are events
-        #[arg(long, default_value = "[]")]
-        racing_sites: String,
-        #[arg(last = true)]
-        words: Vec<String>,
-    },
+    RunC(BridgeArgs),
     /// Stand in for a Java program. Synscope starts itself with this.
     #[command(hide = true)]
-    RunJava {
-        epoch: u64,
-        program: PathBuf,
-        /// A JSON list of the accesses that are events
-        #[arg(long, default_value = "[]")]
-        racing_sites: String,
-        #[arg(last = true)]
-        words: Vec<String>,
-    },
+    RunJava(BridgeArgs),
+}
+
+#[derive(Debug, Args)]
+pub struct BridgeArgs {
+    pub epoch: u64,
+    pub program: PathBuf,
+    /// A JSON list of the accesses that are events
+    #[arg(long, default_value = "[]")]
+    pub racing_sites: String,
+    #[arg(last = true)]
+    pub words: Vec<String>,
 }
 
 #[derive(Debug, Args)]

@@ -2,6 +2,7 @@
 
 mod args;
 mod check;
+mod child;
 mod consent;
 mod context;
 mod explore;
@@ -27,7 +28,6 @@ use context::Context;
 use files::{ensure_apart, load};
 use output::{Style, print_json_error, tell};
 use synscope_model::{ExitStatus, Target, words::phrase};
-use synscope_samples::Sample;
 use synscope_sys::desktop;
 
 use crate::{
@@ -52,22 +52,8 @@ pub fn main() -> ExitCode {
     if let Err(error) = logging::start() {
         return complain(style, &error);
     }
-    if let Some(Command::RunSample { name, params }) = &cli.command {
-        return run_sample(name, params).unwrap_or_else(|error| complain(Style::Text, &error));
-    }
-    if let Some(Command::RunC { epoch, program, racing_sites, words }) = &cli.command {
-        let run = || {
-            Ok(synscope_pthread::run(program, words, *epoch, serde_json::from_str(racing_sites)?)?)
-        };
-        return run().unwrap_or_else(|error| complain(Style::Text, &error));
-    }
-    if let Some(Command::RunJava { epoch, program, racing_sites, words }) = &cli.command {
-        let run = || {
-            let args = words.iter().skip(1).cloned().collect();
-            let program = synscope_java::JavaProgram::at(program)?;
-            Ok(program.run(args, *epoch, serde_json::from_str(racing_sites)?))
-        };
-        return run().unwrap_or_else(|error| complain(Style::Text, &error));
+    if let Some(result) = cli.command.as_ref().and_then(child::run) {
+        return result.unwrap_or_else(|error| complain(Style::Text, &error));
     }
     if let Some(command @ (Command::Cc(args) | Command::Cxx(args))) = &cli.command {
         let language = if matches!(command, Command::Cc(_)) { Language::C } else { Language::Cxx };
@@ -177,8 +163,8 @@ fn dispatch(cli: Cli, style: Style) -> anyhow::Result<ExitStatus> {
         Command::Races { file, table } => viewing::races(style, &*load(&file)?, table)?,
         Command::Export(args) => viewing::export(style, &*load(&args.file)?, &args)?,
         Command::RunSample { .. }
-        | Command::RunC { .. }
-        | Command::RunJava { .. }
+        | Command::RunC(_)
+        | Command::RunJava(_)
         | Command::Cc(_)
         | Command::Cxx(_) => {}
     }
@@ -212,11 +198,4 @@ fn debug(environment: Environment, style: Style, target: Target) -> anyhow::Resu
     let target = Context { environment: &environment, style }
         .with_input(target, &Control::until(crossbeam_channel::never()))?;
     window::open(environment, Opening::Debug(target))
-}
-
-fn run_sample(name: &str, params: &[String]) -> anyhow::Result<ExitCode> {
-    let Target::Sample { name, params } = target::sample(name, params)? else {
-        anyhow::bail!("`{name}` is not a sample");
-    };
-    Ok(synscope::run(Sample::named(&name)?.program(&params)?))
 }

@@ -42,7 +42,7 @@ pub fn explore(
 ) -> anyhow::Result<Summary> {
     let mut plan = plan.clone();
     plan.settings = plan.settings.fitted_to_strategy();
-    let (mut fallback, is_c) = (None, crate::target::is_c(target));
+    let (mut fallback, is_c) = (None, crate::target::is_bridged(target));
     // A mutation can leave a Rust program's plain data unguarded, as any C program's may be.
     plan.settings.tolerates_departures = is_c || environment.mutation.is_some();
     // A Rust program may print before or after `synscope::run`, which only a whole process shows.

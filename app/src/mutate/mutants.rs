@@ -65,7 +65,7 @@ impl Survey {
                 .map(|object| plain.names()[object].to_owned())
                 .collect(),
         };
-        let is_foreign = target::is_c(subject.target);
+        let is_foreign = target::is_bridged(subject.target);
         for trace in subject.examples(&found).chain([Ok(plain)]).chain(known_runs.cloned().map(Ok))
         {
             survey.look_at(&Arc::new(trace?), is_foreign);

@@ -1,4 +1,7 @@
-//! Making and describing the programs that Synscope starts.
+//! The programs that Synscope starts: making a target, and what is known of it without a build.
+
+mod built;
+mod words;
 
 use std::{
     path::{Path, PathBuf},
@@ -6,18 +9,19 @@ use std::{
 };
 
 use anyhow::Context;
-use synscope_java::JavaProgram;
 use synscope_model::{CommandLine, Input, Place, Target, phrase, search::Visibility};
 use synscope_pthread::{Binary, CProgram, Sight};
-use synscope_samples::SourceSample;
 use synscope_sys::paths;
 
-pub use crate::sample_target::{endless, is_built_in, of_source_sample, sample, source_sample};
-use crate::{
-    build::{self, BuildError, Language, Source, rust},
-    environment::Environment,
-    task::Control,
+pub use self::{
+    built::{
+        c_program, executable, has_assertions, java_program, may_read_input, rust_program,
+        should_panic,
+    },
+    words::{describe, in_full, shell_text},
 };
+use crate::build::{self, Language, Source};
+pub use crate::sample_target::{endless, is_built_in, of_source_sample, sample, source_sample};
 
 /// A program and its arguments, to be run in the current directory.
 pub fn command(words: &[String]) -> anyhow::Result<Target> {
@@ -96,109 +100,9 @@ pub fn source<'a>(command: &'a CommandLine, language: Language, folder: &'a Path
     }
 }
 
-/// The file that a command runs. A source is built first, so the user must have agreed to the
-/// command, and this must not be the window's thread.
-pub fn executable(
-    environment: &Environment,
-    command: &CommandLine,
-    control: &Control,
-) -> Result<PathBuf, BuildError> {
-    let Some(language) = language(command) else { return Ok(locate(command)) };
-    if let Some(SourceSample { source, .. }) = source_sample(command) {
-        let file = (source.file_name, source.text);
-        return build::program_of_text(environment, language, file, control);
-    }
-    let folder = real_folder(command);
-    let source = source(command, language, &folder);
-    match environment.snapshot.as_deref() {
-        Some(pinned) if pinned.name == source.name && pinned.folder == source.folder => {
-            Ok(pinned.program.clone())
-        }
-        _ => build::program(environment, source, control),
-    }
-}
-
-/// What is known of the target, if it is a C program that can be run. Like [`executable`], this
-/// builds a source.
-pub fn c_program(
-    environment: &Environment,
-    target: &Target,
-    control: &Control,
-) -> Result<Option<CProgram>, BuildError> {
-    let Target::Command(command) = target else { return Ok(None) };
-    let program = executable(environment, command, control)?;
-    let is_other = matches!(language(command), Some(Language::Rust | Language::Java));
-    Ok(if is_other { None } else { inspect(&program) })
-}
-
-/// What is known of the target, if it is a Java program. Like [`executable`], this builds the source.
-pub fn java_program(
-    environment: &Environment,
-    target: &Target,
-    control: &Control,
-) -> Result<Option<JavaProgram>, BuildError> {
-    let Target::Command(command) = target else { return Ok(None) };
-    if language(command) != Some(Language::Java) {
-        return Ok(None);
-    }
-    let survey = executable(environment, command, control)?;
-    JavaProgram::at(&survey).map(Some).map_err(|cause| BuildError::Cache { folder: survey, cause })
-}
-
-/// Whether the target has assertions, or `None` if its memory is not seen. This builds a source.
-pub fn has_assertions(
-    environment: &Environment,
-    target: &Target,
-    control: &Control,
-) -> Result<Option<bool>, BuildError> {
-    if let Some(program) = java_program(environment, target, control)? {
-        return Ok(Some(program.has_assertions));
-    }
-    let program = c_program(environment, target, control)?;
-    Ok(program.filter(|it| it.sight == Sight::Memory).map(|it| it.has_assertions))
-}
-
-/// What is known of the target, if it is a Rust source. Like [`executable`], this builds the source.
-pub fn rust_program(
-    environment: &Environment,
-    target: &Target,
-    control: &Control,
-) -> Result<Option<rust::Program>, BuildError> {
-    let Some(command) = own_source(target).filter(|it| language(it) == Some(Language::Rust)) else {
-        return Ok(None);
-    };
-    rust::Program::at(executable(environment, command, control)?).map(Some)
-}
-
 /// The name of the test that a command runs, or a part of that name.
 pub fn test_filter(command: &CommandLine) -> Option<&str> {
     command.cargo.as_ref()?.test.as_deref()
-}
-
-/// Whether the target is a test with `#[should_panic]`. This builds a source.
-pub fn should_panic(
-    environment: &Environment,
-    target: &Target,
-    control: &Control,
-) -> Result<bool, BuildError> {
-    let Some(filter) = own_source(target).and_then(test_filter) else { return Ok(false) };
-    let program = rust_program(environment, target, control)?;
-    Ok(rust::the_test(program.as_slice(), filter)?.1.should_panic)
-}
-
-/// Whether the target is known to read its standard input. This builds a source.
-pub fn may_read_input(
-    environment: &Environment,
-    target: &Target,
-    control: &Control,
-) -> Result<bool, BuildError> {
-    if let Some(program) = java_program(environment, target, control)? {
-        return Ok(program.may_read_input);
-    }
-    Ok(match rust_program(environment, target, control)? {
-        Some(program) => program.may_read_input,
-        None => c_program(environment, target, control)?.is_some_and(|it| it.may_read_input),
-    })
 }
 
 /// How much is seen of the target, if it runs through the bridge, as C and Java do. This builds nothing.
@@ -207,7 +111,8 @@ pub fn sight(target: &Target) -> Option<Sight> {
     sight_of(command)
 }
 
-pub fn is_c(target: &Target) -> bool {
+/// Whether the target runs through the bridge, as C and Java do.
+pub fn is_bridged(target: &Target) -> bool {
     sight(target).is_some()
 }
 
@@ -279,48 +184,5 @@ pub fn real_folder(command: &CommandLine) -> PathBuf {
         Ok(folder) if paths::may_be_remote(&folder) => folder,
         Ok(folder) => paths::real(&folder).unwrap_or(folder),
         Err(_) => folder,
-    }
-}
-
-/// The command as it would be typed in a shell.
-pub fn shell_text(command: &CommandLine) -> String {
-    let program = [&command.program].into_iter().chain(&command.args).cloned();
-    let mut flags = command.cargo.as_ref().map(|choice| choice.flags()).unwrap_or_default();
-    flags.extend(
-        test_filter(command).map(|name| if name.is_empty() { "--tests" } else { name }.to_owned()),
-    );
-    let words: Vec<_> = match flags.is_empty() || command.args.is_empty() {
-        true => program.chain(flags).collect(),
-        false => flags.into_iter().chain(["--".to_owned()]).chain(program).collect(),
-    };
-    words.iter().map(phrase::shell_word).collect::<Vec<_>>().join(" ")
-}
-
-/// The command, its folder and its input: all that the user agrees to by running the command.
-pub fn in_full(command: &CommandLine) -> String {
-    let input = match &command.input {
-        None => String::new(),
-        Some(Input::Text(text)) => format!("\nwith the input {text:?}"),
-        Some(Input::Bytes(bytes)) => format!("\nwith the input \"{}\"", bytes.escape_ascii()),
-    };
-    let folder = real_folder(command);
-    let folder = match Place::is_absolute(&command.dir)
-        && !paths::may_be_remote(&folder)
-        && !folder.is_dir()
-    {
-        true => format!("{}, which is not on this computer", phrase::shell_path(&command.dir)),
-        false => phrase::shell_path(folder),
-    };
-    format!("{}\nin {folder}{input}", shell_text(command))
-}
-
-/// `dining n=3`, or the command.
-pub fn describe(target: &Target) -> String {
-    match target {
-        Target::Sample { name, params } => {
-            params.iter().fold(name.clone(), |text, (key, value)| format!("{text} {key}={value}"))
-        }
-        Target::Command(command) => source_sample(command)
-            .map_or_else(|| shell_text(command), |sample| sample.name.to_owned()),
     }
 }
