@@ -43,9 +43,14 @@ fn example(name: &str) -> String {
     path.to_str().unwrap().to_owned()
 }
 
-/// How often to repeat a random trial. CI can take more time than someone who waits for the tests.
-pub fn repeats(usually: usize, in_ci: usize) -> usize {
+/// How often to repeat a trial. CI can take more time than someone who waits for the tests.
+pub fn repeats<T>(usually: T, in_ci: T) -> T {
     if std::env::var_os("CI").is_some() { in_ci } else { usually }
+}
+
+/// Every third of a table's cases, and all of them in CI. It is for cases that each start JVMs.
+pub fn some_of<T>(cases: impl IntoIterator<Item = T>) -> impl Iterator<Item = T> {
+    cases.into_iter().step_by(repeats(3, 1))
 }
 
 /// Polls until a condition holds.
@@ -54,7 +59,8 @@ pub fn wait_until(what: &str, mut holds: impl FnMut() -> bool) {
     let began = Instant::now();
     while !holds() {
         assert!(began.elapsed() < PATIENCE, "gave up waiting until {what}");
-        std::thread::sleep(Duration::from_millis(1));
+        // A poll may draw a whole frame, which must not take the processor from a long build.
+        std::thread::sleep((began.elapsed() / 50).max(Duration::from_millis(1)));
     }
 }
 

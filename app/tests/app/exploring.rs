@@ -4,7 +4,7 @@ use std::{fs, process::Stdio};
 
 use serde_json::{Value, json};
 
-use crate::bench::{Bench, Ran, wait_until};
+use crate::bench::{Bench, Ran, repeats, wait_until};
 use crate::system;
 
 fn explore(bench: &Bench, options: &str) -> Value {
@@ -46,7 +46,7 @@ fn assert_counts(report: &Value, sample: &str, sequences: u64, deadlocks: u64) {
 fn every_published_count_is_met_with_one_run_a_sequence_at_any_number_of_jobs() {
     let bench = Bench::new();
     for &(sample, sequences, deadlocks) in COUNTS {
-        for jobs in if sequences < 10_000 { &[1, 2, 5][..] } else { &[3] } {
+        for jobs in if sequences < repeats(1000, 10_000) { &[1, 2, 5][..] } else { &[3] } {
             assert_counts(
                 &explore(&bench, &format!("--all --jobs {jobs} --sample {sample}")),
                 sample,

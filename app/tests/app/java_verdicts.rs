@@ -3,7 +3,7 @@
 //! Each program has a `switch` whose cases are named `VERDICT:WHAT`, so it is compiled only once.
 
 use crate::{
-    bench::Bench,
+    bench::{Bench, some_of},
     java::{explore, fails_by, passes, with},
 };
 
@@ -16,7 +16,7 @@ fn check_each_case(program @ (file, text): (&str, &str)) {
     let Some(bench) = with(&[JOBS, program]) else { return };
     let cases: Vec<_> = text.split("case \"").skip(1).flat_map(|it| it.split('"').next()).collect();
     assert!(!cases.is_empty());
-    for case in cases {
+    for case in some_of(cases) {
         eprintln!("{case}");
         let found = explore(&bench, &format!("-- {file} {case}"));
         match case.split_once(':').unwrap() {

@@ -6,7 +6,10 @@ use proptest::{prelude::*, test_runner::RngSeed};
 use synscope_app::export::textbook;
 use synscope_model::*;
 
-use crate::{bench::Bench, oracle::Oracle};
+use crate::{
+    bench::{Bench, repeats},
+    oracle::Oracle,
+};
 
 fn config(cases: u32) -> ProptestConfig {
     ProptestConfig {
@@ -43,7 +46,7 @@ fn rows(races: &Races<'_>) -> Vec<Vec<Change>> {
 }
 
 proptest! {
-    #![proptest_config(config(250))]
+    #![proptest_config(config(repeats(80, 250)))]
 
     #[test]
     fn a_replay_agrees_with_its_recording(seed: u32) {
@@ -85,7 +88,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(config(120))]
+    #![proptest_config(config(repeats(30, 120)))]
 
     #[test]
     fn every_variant_is_feasible_on_the_real_program_and_differs_from_its_parent(seed: u32) {

@@ -6,7 +6,7 @@ use serde_json::Value;
 use synscope_app::{build::BuildError, target, task::Control, window::Opening};
 
 use crate::{
-    bench::{Bench, Ran},
+    bench::{Bench, Ran, repeats},
     window::driver::Window,
 };
 
@@ -305,7 +305,7 @@ fn the_threadpool_crate_replays_and_its_lost_update_is_found() {
     let target = target::command_in(&[".".into()], bench.path("").to_str().unwrap()).unwrap();
     let recorded = bench.record(&target, 1);
     let target = recorded.header.target.as_ref().unwrap();
-    for _ in 0..100 {
+    for _ in 0..repeats(5, 100) {
         let replayed = bench.with_runner(target, |runner| runner.replay(&recorded)).unwrap();
         assert_eq!((replayed.len(), replayed.outcome()), (recorded.len(), recorded.outcome()));
     }

@@ -3,9 +3,7 @@
 use serde_json::Value;
 use synscope_samples::{RECORDINGS, SAMPLES};
 
-use crate::bench::{Bench, Ran};
-
-const REPLAYS: usize = 100;
+use crate::bench::{Bench, Ran, repeats};
 
 /// What must repeat: the report, and the program's own lines. A panic's line has a thread's id.
 fn essence(ran: &Ran) -> (i32, [Value; 4], Vec<String>) {
@@ -27,7 +25,7 @@ fn assert_repeats(bench: &Bench, recorded: &Ran, times: usize) {
 }
 
 #[test]
-fn every_sample_replays_a_hundred_times_with_the_same_sequences_and_output() {
+fn every_sample_replays_again_and_again_with_the_same_sequences_and_output() {
     let bench = Bench::new();
     for (seed, sample) in SAMPLES.iter().enumerate() {
         let recorded = bench.run(&format!(
@@ -35,12 +33,12 @@ fn every_sample_replays_a_hundred_times_with_the_same_sequences_and_output() {
             sample.name
         ));
         assert!(recorded.json()["events"].as_u64().unwrap() >= 4, "{}", sample.name);
-        assert_repeats(&bench, &recorded, REPLAYS);
+        assert_repeats(&bench, &recorded, repeats(3, 100));
     }
 }
 
 #[test]
-fn every_failure_that_a_sample_can_have_is_found_and_replays_a_hundred_times() {
+fn every_failure_that_a_sample_can_have_is_found_and_replays_again_and_again() {
     let bench = Bench::new();
     for (sample, outcome) in [
         ("dining", "deadlock"),
@@ -62,7 +60,7 @@ fn every_failure_that_a_sample_can_have_is_found_and_replays_a_hundred_times() {
         let first = bench.run("synscope replay --json run.syn");
         assert_eq!(essence(&first).1, essence(&found).1);
         assert!(essence(&found).2.ends_with(&essence(&first).2));
-        assert_repeats(&bench, &first, REPLAYS - 1);
+        assert_repeats(&bench, &first, repeats(3, 99));
     }
 }
 

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use crate::{
-    bench::Bench,
+    bench::{Bench, repeats},
     c::building::{compilers, in_repository},
     c::programs::lacks,
 };
@@ -32,7 +32,7 @@ fn each_way_to_wait_passes_replays_and_shows_its_bug() {
     if lacks("c++ -x c++") {
         return;
     }
-    for (_, cxx) in compilers() {
+    for (_, cxx) in compilers().take(repeats(1, 2)) {
         let (bench, source) = (Bench::new(), in_repository("app/tests/programs/c/waits.cpp"));
         let built = bench.run(&format!("env CXX={cxx} synscope c++ -std=c++20 {source} -o waits"));
         assert_eq!((built.status, &*built.err), (0, ""));

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use crate::{
-    bench::Bench,
+    bench::{Bench, repeats},
     c::building::{compilers, in_repository},
 };
 
@@ -77,8 +77,8 @@ fn replay(bench: &Bench, compiler: &str, failure: &Value) -> Vec<String> {
 #[test]
 fn each_case_gets_its_answer_and_each_failure_replays() {
     let bench = Bench::new();
-    for (compiler, _) in compilers() {
-        for &(case, answer) in CASES {
+    for ((compiler, _), step) in compilers().zip([1, repeats(5, 1)]) {
+        for &(case, answer) in CASES.iter().step_by(step) {
             let found = explore(&bench, compiler, "", case);
             let (verdict, variable, harm) = match answer {
                 Passed => ("passed", None, None),

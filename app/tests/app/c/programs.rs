@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use synscope_app::target;
 
 use crate::{
-    bench::{Bench, Ran},
+    bench::{Bench, Ran, repeats},
     window::driver::Window,
 };
 
@@ -63,7 +63,7 @@ fn assert_replays(bench: &Bench, recorded: &Ran, times: usize) {
 }
 
 #[test]
-fn each_sample_has_its_count_and_replays_a_hundred_times() {
+fn each_sample_has_its_count_and_replays_again_and_again() {
     for (file, sequences, can_deadlock) in [
         ("philosophers.c", Some(31), true),
         ("buffer.c", Some(132), false),
@@ -92,7 +92,7 @@ fn each_sample_has_its_count_and_replays_a_hundred_times() {
         assert_replays(
             &bench,
             &bench.run(&format!("synscope record --json -o run.syn --seed 1 -- ./{name}")),
-            100,
+            repeats(3, 100),
         );
     }
 }

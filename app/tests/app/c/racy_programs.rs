@@ -7,7 +7,7 @@ use std::{
     fs,
 };
 
-use crate::bench::Bench;
+use crate::bench::{Bench, repeats};
 
 /// Two globals, a field on the heap, a local of `main`, and an atomic.
 const VARIABLES: [&str; 5] = ["x", "y", "block->field", "*local", "counter"];
@@ -223,7 +223,8 @@ public class Racy {
 
 #[test]
 fn a_search_of_java_reaches_exactly_those_final_states_too() {
-    let count = std::env::var("PROPTEST_CASES").map_or(12, |text| text.parse().unwrap());
+    let count =
+        std::env::var("PROPTEST_CASES").map_or(repeats(4, 12), |text| text.parse().unwrap());
     let programs: Vec<_> = (0..count).map(|seed| (seed, Program::random(seed))).collect();
     let cases: String = programs.iter().map(|(seed, it)| it.java_source(*seed)).collect();
     assert!(
