@@ -110,14 +110,16 @@ fn a_stall_is_one_blind_spot() {
 fn a_correct_c_program_is_not_blamed_for_how_it_waits() {
     let bench = Bench::new();
     bench.compile("app/tests/programs/c/waiting.c", "-g");
-    for (way, phrase) in [
+    let ways = [
         ("sleeper", "main loops on something"),
         ("yielding-turns", "other loops on something"),
         ("spinning-turns", "other loops on something"),
         ("back-off", "goes round until another thread ends it"),
         ("pipe", "other blocks in a system call"),
         ("file-lock", "main blocks on a lock"),
-    ] {
+    ];
+    // The sleeper must outlast a bound of the search, which takes most of a minute.
+    for (way, phrase) in &ways[crate::bench::repeats(1, 0)..] {
         assert_verdict(&bench, &format!("./waiting {way}"), "undecided", phrase);
     }
 }
