@@ -12,6 +12,8 @@ pub mod diary;
 pub mod dwarf;
 #[path = "../runtime/pthread/src/front_end/heap.rs"]
 pub mod heap;
+#[path = "../runtime/pthread/src/front_end/lease.rs"]
+pub mod lease;
 #[path = "../runtime/pthread/src/front_end/loaded.rs"]
 pub mod loaded;
 #[path = "../runtime/pthread/src/front_end/memory.rs"]

@@ -14,8 +14,14 @@ mod wire;
 use std::{fs::File, os::unix::fs::FileExt, sync::LazyLock};
 
 use front_end::{
-    decode::Decoder, diary, dwarf::leak, fork_server::ForkServer, memory::ProgramMemory,
-    shared_memory, storage::Storage, symbols::Symbols,
+    decode::Decoder,
+    diary,
+    dwarf::leak,
+    fork_server::ForkServer,
+    memory::ProgramMemory,
+    shared_memory::{self, SharedMemory},
+    storage::Storage,
+    symbols::Symbols,
 };
 use synscope_bridge::{Footprint, Memory, Request, Value};
 use wire::{DIARY_BYTES, SLOT_BYTES};
@@ -29,7 +35,7 @@ struct Bridge {
 
 static BRIDGE: LazyLock<Bridge> = LazyLock::new(|| {
     let slots = File::options().read(true).write(true).open(scratch::file("slots", &[])).unwrap();
-    let (header, mapped_slots) = shared_memory::map(&slots).unwrap();
+    let SharedMemory { header, slots: mapped_slots, .. } = shared_memory::map(&slots).unwrap();
     let (diaries, mapped_diaries) = diary::create(&[]).unwrap();
     // `scripts/fuzz` has built this program.
     let storage = leak(Storage::new(leak(Symbols::of(&scratch::folder().join("seed")))));
@@ -65,6 +71,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     memory.storage.start_run();
     for edits in bytes.as_chunks().0.chunks(16) {
         overwrite(edits);
+        let footprints = diary.unwrap().footprints(0..usize::MAX);
+        memory.note_blocks(footprints);
         memory.note_request(0);
         let place = symbols.main();
         let mut decoder = Decoder { server, symbols, memory: Some(memory), slot, diary, place };
@@ -74,7 +82,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             _ => {}
         }
         let mut taken = synscope_bridge::Diary::default();
-        memory.read(diary.unwrap(), place, &mut taken);
+        memory.read_state(diary.unwrap(), &mut taken);
+        memory.read(footprints, place, &mut taken);
         for footprint in taken.footprints.iter().take(4) {
             if let Footprint::Access(access) = footprint {
                 describe(access.start, access.stride);
