@@ -11,7 +11,25 @@ pub fn unpack(folder: &Path) -> io::Result<()> {
     FILES.iter().try_for_each(|&(name, text)| match name.ends_with("Cargo.toml") {
         true => update(&folder.join(name), &trimmed(text).map_err(io::Error::other)?),
         false => update(&folder.join(name), text),
-    })
+    })?;
+    remove_stale_sources(folder, &folder.join("runtime"))
+}
+
+/// Another version of Synscope may have used this workspace. If that left a `log.rs` beside our
+/// `log/mod.rs`, the crate would not compile.
+fn remove_stale_sources(workspace: &Path, folder: &Path) -> io::Result<()> {
+    for entry in fs::read_dir(folder)? {
+        let entry = entry?;
+        let path = entry.path();
+        if entry.file_type()?.is_dir() {
+            remove_stale_sources(workspace, &path)?;
+        } else if path.extension().is_some_and(|extension| extension == "rs")
+            && !FILES.iter().any(|&(name, _)| workspace.join(name) == path)
+        {
+            fs::remove_file(path)?;
+        }
+    }
+    Ok(())
 }
 
 /// Leaves a file alone if it has that text, because cargo compiles whatever has a newer time.
@@ -33,4 +51,19 @@ fn trimmed(manifest: &str) -> Result<String, toml::de::Error> {
         workspace.insert("members".to_owned(), vec!["runtime/std"].into());
     }
     Ok(manifest.to_string())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_source_that_another_version_has_left_is_removed() {
+        let folder = tempfile::tempdir().unwrap();
+        let stale = folder.path().join("runtime/model/src/search.rs");
+        update(&stale, "").unwrap();
+        unpack(folder.path()).unwrap();
+        assert!(!stale.exists());
+        assert!(FILES.iter().all(|(name, _)| folder.path().join(name).exists()));
+    }
 }
