@@ -59,8 +59,8 @@ pub fn wait_until(what: &str, mut holds: impl FnMut() -> bool) {
     let began = Instant::now();
     while !holds() {
         assert!(began.elapsed() < PATIENCE, "gave up waiting until {what}");
-        // A poll may draw a whole frame, which must not take the processor from a long build.
-        std::thread::sleep((began.elapsed() / 50).max(Duration::from_millis(1)));
+        // The pause must not grow: a move advances at each poll, and some take thousands of polls.
+        std::thread::sleep(Duration::from_millis(1));
     }
 }
 
